@@ -1,18 +1,31 @@
-"""Copulascope's mathematics: `import engine as cs`.
+"""Copulascope's mathematics. Programs use it as `import copulascope as cs`.
 
-The public API is what each subpackage lists in its `__all__`. Anything else may change.
+The public API is `__all__`, gathered from the packages. A package offers the dashboard further
+names, which may change.
 """
 
 # ruff: noqa: F403
 
 from typing import Any
 
-from engine import convolution, copulas, data, evolution, fourier, margins, pricing, processes
+from engine import (
+    convolution,
+    copulas,
+    data,
+    evolution,
+    fitting,
+    fourier,
+    margins,
+    pricing,
+    processes,
+)
 from engine.convolution import *
 from engine.copulas import *
 from engine.data import *
 from engine.errors import InputError
 from engine.evolution import *
+from engine.fitting import *
+from engine.former_homes import keep_former_homes
 from engine.fourier import *
 from engine.margins import *
 from engine.pricing import *
@@ -20,10 +33,20 @@ from engine.processes import *
 from engine.recipes import REGISTRY as _REGISTRY
 from engine.recipes import parse
 
-_PARTS = (copulas, margins, evolution, processes, convolution, fourier, pricing, data)
-
+# Spelled one package a line, which is the form that editors and type checkers can follow.
 __all__ = ["InputError", "parse"]
-__all__ += sorted({name for part in _PARTS for name in part.__all__} | set(_REGISTRY))
+__all__ += margins.__all__
+__all__ += copulas.__all__
+__all__ += evolution.__all__
+__all__ += processes.__all__
+__all__ += convolution.__all__
+__all__ += fourier.__all__
+__all__ += data.__all__
+__all__ += fitting.__all__
+__all__ += pricing.__all__
+__all__ += sorted(set(_REGISTRY) - set(__all__))
+
+keep_former_homes(globals())
 
 
 def __getattr__(name: str) -> Any:

@@ -1,20 +1,7 @@
-"""Tables of prices, their returns, and the copulas fitted to them."""
+"""Tables of prices, and their returns."""
 
-from engine.data.calibration import calibrate_nu
-from engine.data.fitting.fits import Fit, fit, fit_markov, rank_families
-from engine.data.fitting.goodness import goodness_of_fit
 from engine.data.reading.files import read_table
-from engine.data.rolling import rolling_tau
 from engine.data.series import data_copula
+from engine.data.smoothed_margin import data_margin
 
-__all__ = [
-    "Fit",
-    "calibrate_nu",
-    "data_copula",
-    "fit",
-    "fit_markov",
-    "goodness_of_fit",
-    "rank_families",
-    "read_table",
-    "rolling_tau",
-]
+__all__ = ["data_copula", "data_margin", "read_table"]

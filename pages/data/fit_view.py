@@ -26,8 +26,8 @@ from engine import Copula, Empirical, Fit, reflect
 from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas.measures import cell_masses
-from engine.data.fitting.goodness import cramer_von_mises
-from engine.data.fitting.ranks import Ranks
+from engine.fitting.goodness import cramer_von_mises
+from engine.fitting.ranks import Ranks
 from pages.data.charts import ThinnedChart
 from pages.data.study import Study, chosen_fit, data_notes, family_key, link_name, ranking, ranks_of
 

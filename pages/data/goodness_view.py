@@ -20,7 +20,7 @@ from components.page import View
 from components.state import State
 from engine import Empirical, Fit, goodness_of_fit
 from engine.caching import cached
-from engine.data.fitting.goodness import cramer_von_mises
+from engine.fitting.goodness import cramer_von_mises
 from pages.data.fit_view import parameter_readings
 from pages.data.study import Study, chosen_fit, data_notes, ranks_of
 

@@ -5,9 +5,9 @@ from components.page import View
 from components.state import State
 from engine import Copula, calibrate_nu, evolve
 from engine.caching import cached
-from engine.data.calibration import Calibration
-from engine.data.rolling import tau_band, window_copula
 from engine.data.series import DataCopula
+from engine.fitting.calibration import Calibration
+from engine.fitting.rolling import tau_band, window_copula
 from pages.data.charts import ThinnedChart, thinned, time_axis
 from pages.data.rolling_view import history, period_path, tau_axis
 from pages.data.study import chosen_data, data_notes

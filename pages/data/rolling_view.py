@@ -19,9 +19,9 @@ from components.page import View
 from components.state import FixableError, State
 from engine import Copula, InputError, evolve
 from engine.caching import cached
-from engine.data.fitting.ranks import uniform_ranks
-from engine.data.rolling import rolling_tau, tau_band, window_copula
 from engine.data.series import DataCopula
+from engine.fitting.ranks import uniform_ranks
+from engine.fitting.rolling import rolling_tau, tau_band, window_copula
 from pages.data.charts import BRUSH, ThinnedChart, period_span, position, thinned, time_axis
 from pages.data.study import ALL_DATES, chosen_data, data_notes
 

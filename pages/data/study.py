@@ -11,11 +11,11 @@ from engine import Fit, InputError, data_copula
 from engine.arrays import Array
 from engine.caching import cached
 from engine.data import ecb
-from engine.data.fitting.fits import fit_all, fit_ranks, ranked
-from engine.data.fitting.model import Model, distinct_rotations, fittable_families
-from engine.data.fitting.ranks import Ranks, lagged_ranks, paired_ranks
 from engine.data.series import CHANGES, DataCopula, paired_prices, resolve_changes, wanders
 from engine.data.steps import returns_at_step
+from engine.fitting.fits import fit_all, fit_ranks, ranked
+from engine.fitting.model import Model, distinct_rotations, fittable_families
+from engine.fitting.ranks import Ranks, lagged_ranks, paired_ranks
 from pages.data.source import is_other_field, require_source
 
 ALL_DATES = {"start": "", "end": ""}

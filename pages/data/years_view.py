@@ -7,8 +7,8 @@ from components.figures.panels import Cell
 from components.page import View
 from components.state import State
 from engine import Fit, InputError
-from engine.data.fitting.model import Model
-from engine.data.yearly import fits_by_year
+from engine.fitting.model import Model
+from engine.fitting.yearly import fits_by_year
 from pages.data.fit_view import estimate, parameter_readings
 from pages.data.study import Study, chosen_data, chosen_fit, data_notes
 

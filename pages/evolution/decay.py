@@ -11,11 +11,11 @@ from engine import InputError
 from engine.arrays import Array
 from engine.caching import cached
 from engine.data import ecb
-from engine.data.calibration import YEAR
-from engine.data.rolling import rolling_tau
 from engine.data.series import DataCopula, paired_returns
 from engine.evolution.curves import best_nu, rank_curves
 from engine.evolution.flow import DECAY_RATE
+from engine.fitting.calibration import YEAR
+from engine.fitting.rolling import rolling_tau
 from pages.evolution.clock import Clock
 
 _SHOWN_AMOUNT = 0.25

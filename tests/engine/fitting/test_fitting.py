@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import engine as cs
-from engine.data.fitting.goodness import cramer_von_mises, markov_chains
-from engine.data.fitting.model import fittable_families
-from engine.data.fitting.ranks import paired_ranks, uniform_ranks
 from engine.errors import Interrupted
+from engine.fitting.goodness import cramer_von_mises, markov_chains
+from engine.fitting.model import fittable_families
+from engine.fitting.ranks import paired_ranks, uniform_ranks
 from engine.supervision import supervised
 
 REFERENCE = json.loads((Path(__file__).parent / "pyvinecopulib_fits.json").read_text())

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from engine.caching import cached
-from engine.data.fitting.fits import Fit, fit_ranks
-from engine.data.fitting.model import Model
-from engine.data.fitting.ranks import paired_ranks
 from engine.data.series import DataCopula
 from engine.errors import InputError
+from engine.fitting.fits import Fit, fit_ranks
+from engine.fitting.model import Model
+from engine.fitting.ranks import paired_ranks
 from engine.supervision import stage
 
 FEWEST_IN_A_YEAR = 10

@@ -12,8 +12,8 @@ from scipy.linalg import null_space
 from engine.arrays import Array
 from engine.copulas.empirical import Empirical
 from engine.copulas.family import Family
-from engine.data.fitting.model import Model
-from engine.data.fitting.ranks import Ranks
+from engine.fitting.model import Model
+from engine.fitting.ranks import Ranks
 
 _STEP = 1e-4
 # Along a ridge flatter than this, rounding error would pass for curvature.

@@ -13,8 +13,8 @@ from engine.caching import cached
 from engine.copulas.base import Copula
 from engine.copulas.family import Family, families
 from engine.copulas.rotation import rotate
-from engine.data.fitting.ranks import Ranks
 from engine.errors import InputError
+from engine.fitting.ranks import Ranks
 from engine.parameters import Parameter
 
 ROTATIONS = (0, 90, 180, 270)

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from engine.copulas.base import Copula
 from engine.copulas.family import Family
-from engine.data.fitting import search, uncertainty
-from engine.data.fitting.model import Model, candidates, fittable_families, require_model
-from engine.data.fitting.ranks import Ranks, lagged_ranks, paired_ranks
 from engine.errors import InputError
+from engine.fitting import search, uncertainty
+from engine.fitting.model import Model, candidates, fittable_families, require_model
+from engine.fitting.ranks import Ranks, lagged_ranks, paired_ranks
 from engine.supervision import stage
 
 METHODS = {"mle": search.maximum_likelihood, "itau": search.tau_inversion}

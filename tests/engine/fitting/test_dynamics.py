@@ -4,10 +4,10 @@ import pytest
 from scipy import special, stats
 
 import engine as cs
-from engine.data.fitting.model import Model
-from engine.data.rolling import tau_band, window_copula
 from engine.data.steps import returns_at_step
-from engine.data.yearly import fits_by_year
+from engine.fitting.model import Model
+from engine.fitting.rolling import tau_band, window_copula
+from engine.fitting.yearly import fits_by_year
 
 
 def dated(values, start="2001-01-01", freq="B"):

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.data.rolling import rolling_tau, window_copula
 from engine.data.series import DataCopula
 from engine.errors import InputError
 from engine.evolution.curves import best_nu, rank_curves
+from engine.fitting.rolling import rolling_tau, window_copula
 
 YEAR = pd.Timedelta(days=365.25)
 _FEWEST_WINDOWS = 5

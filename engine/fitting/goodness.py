@@ -10,10 +10,10 @@ from scipy.stats import rankdata
 from engine.arrays import Array, Seed, as_generator
 from engine.copulas.base import Copula
 from engine.copulas.family import Family
-from engine.data.fitting import search
-from engine.data.fitting.fits import METHODS, Fit
-from engine.data.fitting.ranks import Ranks
 from engine.errors import InputError
+from engine.fitting import search
+from engine.fitting.fits import METHODS, Fit
+from engine.fitting.ranks import Ranks
 from engine.numerics.dominance import DominanceCounter
 from engine.parameters import Domain
 from engine.supervision import checkpoint

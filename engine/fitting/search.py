@@ -8,9 +8,9 @@ from scipy.optimize import minimize, minimize_scalar
 
 from engine.arrays import Array
 from engine.copulas.family import Family
-from engine.data.fitting.model import Model
-from engine.data.fitting.ranks import Ranks
 from engine.errors import InputError
+from engine.fitting.model import Model
+from engine.fitting.ranks import Ranks
 
 Loss = Callable[[Array], float]
 

@@ -1,1 +1,0 @@
-"""Fitting families to ranks, with standard errors and a test of fit."""
