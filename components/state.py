@@ -3,6 +3,7 @@
 from typing import Any
 
 from engine import InputError
+from engine.data.uploads import Origin
 
 # A page's state as text, as it stands in the address bar.
 Link = dict[str, str]
@@ -16,6 +17,8 @@ class State:
     def __init__(self, **values: Any) -> None:
         self.values = values
         self.notices: list[str] = []
+        # By table: the files that this user read it from, for snippets to name.
+        self.origins: dict[str, Origin] = {}
 
     def __getattr__(self, key: str) -> Any:
         try:

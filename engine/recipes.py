@@ -5,12 +5,13 @@ import difflib
 import inspect
 import warnings
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 from engine.errors import InputError
 from engine.supervision import checkpoint
 
-MAX_CHARACTERS = 4000
+MAX_CHARACTERS = 1_000_000
 MAX_LEVELS = 12
 
 REGISTRY: dict[str, Callable[..., Any]] = {}
@@ -79,8 +80,13 @@ def _registered(name: str) -> Callable[..., Any]:
     raise InputError(f"Unknown name {name!r:.60} in the recipe. {advice}")
 
 
+@cache
+def _signature(builder: Callable[..., Any]) -> inspect.Signature:
+    return inspect.signature(builder)
+
+
 def _call(builder: Callable[..., Any], args: list[Any], kwargs: dict[str, Any]) -> Any:
-    signature = inspect.signature(builder)
+    signature = _signature(builder)
     usage = f"{builder.__name__}({', '.join(signature.parameters)})"
     try:
         signature.bind(*args, **kwargs)

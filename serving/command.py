@@ -13,10 +13,11 @@ from typing import Any
 
 from flask import Flask
 
-from serving import memory, runners, settings
+from engine import InputError
+from serving import memory, runners, settings, upload_lists, uploads
 from serving.store import shared_store
 
-_THREADS = 4
+_THREADS = 16
 
 
 def serve(server: Flask, arguments: Sequence[str] | None = None) -> None:
@@ -59,7 +60,11 @@ def _check_store() -> None:
     if settings.redis_url() and find_spec("celery") is None:
         sys.exit("COPULASCOPE_REDIS_URL is set, but Celery is missing. Install the [redis] extra.")
     try:
+        settings.store_bytes(), settings.retention_seconds()
         shared_store().get("probe")
+        uploads.entries()
+    except InputError as error:
+        sys.exit(str(error))
     except Exception as error:
         setting = "COPULASCOPE_REDIS_URL" if settings.redis_url() else "COPULASCOPE_STORE"
         sys.exit(f"The store for uploads and jobs cannot be opened ({error}). Check {setting}.")
@@ -82,8 +87,7 @@ def _serve_by_gunicorn(server: Flask, listener: socket.socket, workers: int) -> 
     configuration = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
-        # Threads, so that a browser's idle connection or a slow upload holds no whole worker.
-        "worker_class": "gthread",
+        "worker_class": "serving.connections.Worker",
         "threads": _THREADS,
         # A kept connection ties a user to one worker, however busy. This way the idle one answers.
         "keepalive": 0,
@@ -92,6 +96,7 @@ def _serve_by_gunicorn(server: Flask, listener: socket.socket, workers: int) -> 
         "loglevel": "warning",
         "control_socket_disable": True,
         "post_fork": lambda arbiter, worker: memory.share_one_heap(),
+        "post_worker_init": lambda worker: upload_lists.keep_tidy(),
         "worker_exit": lambda arbiter, worker: runners.stop(),
     }
 
@@ -109,6 +114,7 @@ def _serve_by_gunicorn(server: Flask, listener: socket.socket, workers: int) -> 
 def _serve_by_waitress(server: Flask, listener: socket.socket, workers: int) -> None:
     import waitress
 
+    upload_lists.keep_tidy()
     try:
         waitress.serve(server, sockets=[listener], threads=workers * _THREADS)
     finally:

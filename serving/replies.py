@@ -29,7 +29,8 @@ def _replying(answer: Callable[[tasks.Message], Reply]) -> Callable[[Any], Reply
         fields = dict(request) if isinstance(request, dict) else {}
         serial = {"serial": fields.pop("serial", None)}
         try:
-            return serial | answer(tasks.Message(fields))
+            with tasks.WORKING:
+                return serial | answer(tasks.Message(fields))
         except InputError as error:
             return serial | {"failure": str(error)}
         except Exception:

@@ -1,6 +1,5 @@
 """What the server answers besides Dash: health, uploads and Plotly, under one policy."""
 
-import hashlib
 from collections.abc import Callable, Iterable
 from importlib import resources
 from typing import Any
@@ -10,8 +9,8 @@ from flask import Flask, Response, jsonify, request, send_file
 from flask_compress import Compress
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from components.controls.upload import MAX_UPLOAD_BYTES
-from serving.store import UploadShelf
+from components.shell.projects import MAX_PROJECT_BYTES
+from serving.upload_routes import data_routes
 
 PLOTLY_PATH = f"vendor/plotly-{plotly.__version__}.min.js"
 _MAX_REQUEST_BYTES = 2**20
@@ -26,7 +25,7 @@ def add_routes(server: Flask, prefix: str) -> None:
     )
     Compress(server)
     server.add_url_rule("/healthz", view_func=_health)
-    server.add_url_rule("/upload", view_func=_upload, methods=["POST"])
+    server.register_blueprint(data_routes)
     server.add_url_rule(f"/{PLOTLY_PATH}", view_func=_plotly)
     server.register_error_handler(RequestEntityTooLarge, _too_large)
     server.after_request(_add_headers)
@@ -37,21 +36,6 @@ def _health() -> Response:
     return jsonify(status="ok")
 
 
-def _upload() -> Response | tuple[Response, int]:
-    # A form on another site cannot send this type without asking first, and is then refused.
-    if request.mimetype != "application/octet-stream":
-        return jsonify(failure="Send the file's bytes as application/octet-stream."), 415
-    request.max_content_length = MAX_UPLOAD_BYTES + 1
-    content = request.get_data(cache=False)
-    if len(content) > MAX_UPLOAD_BYTES:
-        raise RequestEntityTooLarge
-    if not content:
-        return jsonify(failure="The file is empty. Choose one that holds a table."), 400
-    digest = hashlib.sha256(content).hexdigest()[:32]
-    UploadShelf().put(digest, content)
-    return jsonify(hash=digest)
-
-
 def _plotly() -> Response:
     return send_file(str(resources.files("plotly") / "package_data" / "plotly.min.js"))
 
@@ -59,6 +43,9 @@ def _plotly() -> Response:
 def _too_large(error: Exception) -> tuple[Response, int]:
     if request.path == "/upload":
         return jsonify(failure="The file is over 50 MB. Keep fewer rows or columns."), 413
+    if request.path == "/project/open":
+        limit = f"{MAX_PROJECT_BYTES >> 20} MB"
+        return jsonify(failure=f"The file is over {limit}, which no project is."), 413
     return jsonify(failure="The request is over 1 MB. Open the page from the menu."), 413
 
 

@@ -1,6 +1,8 @@
 """Work as a pure function of a message, so that any worker or job gives the same answer."""
 
 import logging
+import math
+import threading
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -9,26 +11,33 @@ from threadpoolctl import threadpool_limits
 
 import pages
 from components.figures.theme import THEMES
+from components.page import Page
 from components.shell import exports, frame, report
 from components.shell.lessons import load_lessons
+from components.shell.projects import named_hashes
 from components.shell.results import Outcome
 from components.shell.visit import Site, Visit
 from engine import InputError
 from engine.data import tables
+from engine.data.upload_store import upload_store, use_upload_store
 from engine.errors import Interrupted
+from engine.recipes import MAX_CHARACTERS
 from serving import settings
-from serving.store import UploadShelf
+from serving.uploads import SharedUploads
 
 log = logging.getLogger(__name__)
 
 _MAX_KEYS = 300
-_MAX_LINK_CHARACTERS = 200_000
+_MAX_LINK_CHARACTERS = MAX_CHARACTERS
+
+# A worker has many threads, to wait on slow clients with. Only a few of them compute at once.
+WORKING = threading.BoundedSemaphore(4)
 
 
 @cache
 def site() -> Site:
     """The pages and lessons, in a process made ready to compute them."""
-    tables.use_shelf(UploadShelf())
+    use_upload_store(SharedUploads())
     threadpool_limits(1)  # workers already fill the cores, and the matrices are small
     lessons = load_lessons([pages.LESSONS, *settings.lesson_folders()])
     return Site({page.route: page for page in pages.PAGES}, lessons)
@@ -62,11 +71,19 @@ class Message:
     def theme(self) -> Any:
         return THEMES.get(self.get("theme", str, "light"), THEMES["light"])
 
-    def visit(self) -> Visit:
+    def page(self) -> Page:
         route = self.get("route", str, "/")
         if route not in site().pages:
             raise InputError(f"There is no page at {route!r:.60}. Choose one from the menu.")
-        return Visit.open(site(), site().pages[route], self.texts("link"), self.texts("edits"))
+        return site().pages[route]
+
+    def visit(self) -> Visit:
+        page, link = self.page(), self.texts("link")
+        if math.isfinite(settings.retention_seconds()):
+            # Asking renews them. A pin's result may come from the cache, which asks for nothing.
+            for digest in named_hashes(link):
+                upload_store().has(digest) or tables.is_available(digest)
+        return Visit.open(site(), page, link, self.texts("edits"))
 
 
 def perform(fields: dict[str, Any]) -> dict[str, Any]:

@@ -26,6 +26,17 @@ def need():
     return require
 
 
+@pytest.fixture
+def upload_store(monkeypatch):
+    """The entries of an empty upload store."""
+    from engine.data import upload_store as uploads
+    from serving.tasks import site
+
+    site()  # its first call installs the server's store
+    monkeypatch.setattr(uploads, "_store", store := uploads.MemoryStore())
+    return store.entries
+
+
 @pytest.fixture(scope="session")
 def server():
     with serve() as running:

@@ -10,12 +10,11 @@ from components.state import State
 from engine import InputError
 
 MAX_UPLOAD_BYTES = 50 * 2**20
-UPLOAD_LIFETIME_DAYS = 7
 _MAX_FILES = 10
 
 
 class UploadedFile(NamedTuple):
-    """`hash` is the key of the file's bytes on the engine's shelf. `name` is the user's text."""
+    """`hash` is the key of the file's bytes in the upload store. `name` is the user's text."""
 
     hash: str
     name: str
@@ -52,7 +51,7 @@ class Upload(Control):
         return self.read(self.write(value + added), state) if part == "add" else added
 
     def widgets(self, value: tuple[UploadedFile, ...], state: State) -> list[Widget]:
-        limits = f"CSV, TSV or xlsx up to 50 MB, kept for {UPLOAD_LIFETIME_DAYS} days."
+        limits = "Text tables or workbooks, up to 50 MB each."
         files = [file._asdict() for file in value]
         widget = {"kind": "upload", "id": self.key, "label": self.label, "files": files}
         return [widget | {"help": limits, "limit": MAX_UPLOAD_BYTES}]

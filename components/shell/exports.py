@@ -6,16 +6,19 @@ import io
 import math
 import re
 import tokenize
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import engine as cs
 from components.figures import Later, Panel, Result, Table
 from components.page import Handover
+from components.shell.long_values import shorten
+from components.shell.origins import write_origins
 from components.shell.results import Outcome
 from components.shell.scene import Scene
 from engine.data import tables
+from engine.data.uploads import Origin
 from engine.recipes import REGISTRY
 from engine.supervision import stage
 
@@ -24,8 +27,16 @@ _ALIASES = {
     "stats": "from scipy import stats",
     "cs": "import engine as cs",
 }
-# A spreadsheet runs a cell that starts with one of these.
-_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+# A spreadsheet runs a cell that starts with one of these signs, in either width. Set to another
+# separator than the comma, it ignores our quotes and also starts a cell after that separator.
+_SIGN = "[=+\\-@＝＋－＠]"
+_FORMULA_START = re.compile(
+    rf"""^(?=[\t\r])
+    | (?:^|(?<=[;|\t\r\n])) (?=[\s"]*{_SIGN})
+    | (?<=[ :]) (?="*{_SIGN}\S) (?![+-][\d.]+(?:e[+-]?\d+)?[%,.)\]]*(?:\s|$))  # not 'x = -1'
+    """,
+    re.VERBOSE,
+)
 
 
 def completed(outcome: Outcome, started: Collection[int]) -> Result:
@@ -70,14 +81,15 @@ def _write(rows: Iterator[Any]) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return f"'{value}" if _FORMULA_START.match(value) else value
+        return _FORMULA_START.sub("'", value)
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.12g}"
     return value
 
 
 def as_python(scene: Scene) -> str:
-    body = _read_uploads_by_name(scene.page.view(scene.view_key).python(scene.state).strip())
+    code = scene.page.view(scene.view_key).python(scene.state).strip()
+    body = _read_uploads_by_name(code, scene.state.origins)
     mentions = [node for node in ast.walk(ast.parse(body)) if isinstance(node, ast.Name)]
     free = {node.id for node in mentions} - {n.id for n in mentions if isinstance(n.ctx, ast.Store)}
     imports = [line for alias, line in _ALIASES.items() if alias in free and line not in body]
@@ -86,18 +98,26 @@ def as_python(scene: Scene) -> str:
     return "\n".join([*imports, "", body, ""])
 
 
-def _read_uploads_by_name(code: str) -> str:
+def _read_uploads_by_name(code: str, origins: Mapping[str, Origin]) -> str:
     """Whole string tokens are replaced, so a hash inside a column's name is left as text."""
     lines = code.split("\n")
     for token in reversed(list(tokenize.generate_tokens(io.StringIO(code).readline))):
         if re.fullmatch("'[0-9a-f]{32}'", token.string) and tables.is_available(token.string[1:-1]):
-            row, source = token.start[0] - 1, tables.source_code(token.string[1:-1])
+            row, table = token.start[0] - 1, token.string[1:-1]
+            source = origins[table].code() if table in origins else tables.former_source(table)
+            source = source or "cs.read_table('the name of your file')"
             lines[row] = lines[row][: token.start[1]] + source + lines[row][token.end[1] :]
     return "\n".join(lines)
 
 
 def handover(scene: Scene, route: str) -> Handover:
     """What "Use in..." opens on the page at `route`."""
+    sent = _handover_in_full(scene, route)
+    link = {key: shorten(text) for key, text in sent.link.items()}
+    return replace(sent, link=link | write_origins(scene.state.origins, sent.link.values()))
+
+
+def _handover_in_full(scene: Scene, route: str) -> Handover:
     page = scene.page
     if route in page.handovers:
         return page.handovers[route](scene.state)

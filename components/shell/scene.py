@@ -8,6 +8,8 @@ from urllib.parse import parse_qsl, quote, urlencode
 from components.controls import Control
 from components.controls.base import resolve
 from components.page import Page
+from components.shell.long_values import shorten, spell_out
+from components.shell.origins import read_origins, write_origins
 from components.state import Edits, Link, State
 from engine import InputError
 from engine.errors import Interrupted
@@ -34,6 +36,8 @@ class Scene:
     link: Link
     # Widget id -> message; the id "" is the page as a whole.
     errors: dict[str, str] = field(default_factory=dict)
+    # The keys whose text a control wrote. Only these are worth storing, if they are long.
+    _written: set[str] = field(default_factory=set)
 
     @classmethod
     def open(cls, page: Page, link: Link, edits: Edits | None = None) -> "Scene":
@@ -41,6 +45,14 @@ class Scene:
         scene._choose_view(link)
         for control in page.controls:
             scene._settle(control, link.get(control.key), edits or {})
+        # A page that reads the files itself has their names in its link already.
+        carried = {t: o for t, o in read_origins(link).items() if t not in scene.state.origins}
+        scene.state.origins |= carried
+        scene.link |= write_origins(carried, scene.link.values())
+        for key, text in scene.link.items():
+            if key in scene._written:
+                with scene._blame(key):  # a full store leaves the text in the link, however long
+                    scene.link[key] = shorten(text)
         return scene
 
     @property
@@ -66,12 +78,12 @@ class Scene:
         value = default = resolve(control.default, state)
         if text is not None:
             with self._blame(key):
-                value, text = control.read(text, state), None
+                value, text = control.read(spell_out(text), state), None
         for widget_id, entered in edits.items():
             target, _, part = widget_id.partition(":")
             if target == key:
                 with self._blame(widget_id):
-                    value, text = control.edit(value, part, entered, state), None
+                    value, text = control.edit(value, part, spell_out(entered), state), None
                     self.errors.pop(key, None)
         state.values[key] = value
         if text is not None:
@@ -80,6 +92,7 @@ class Scene:
         # Defaults are written too, so a link keeps its picture if a later release changes them.
         elif control.applies(state) or control.write(value) != control.write(default):
             self.link[key] = control.write(value)
+            self._written.add(key)
 
     @contextmanager
     def _blame(self, widget_id: str) -> Iterator[None]:

@@ -12,7 +12,9 @@ from engine import InputError
 
 # Link keys that belong to the shell and are carried along unchanged.
 _CARRIED = ("present", "compare", "lesson", "step")
-SHELL_KEYS = frozenset({"v", "view", "preset", "pin", "name", "camera", "theme", *_CARRIED})
+SHELL_KEYS = frozenset(
+    {"v", "view", "preset", "pin", "name", "camera", "theme", "origins", *_CARRIED}
+)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
 """Named tables of prices: 'ecb', or an upload under its content hash.
 
-An upload is shelved as a JSON header and one entry a column, so a request loads only the two
+An upload is stored as a JSON header and one entry a column, so a request loads only the two
 columns that it needs.
 """
 
 import hashlib
 import json
-import re
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,10 @@ import pandas as pd
 
 from engine.caching import cached
 from engine.data import ecb
-from engine.data.shelf import LocalShelf, Shelf
+from engine.data.upload_store import HASH, upload_store
 from engine.errors import InputError
 
-_HASH = re.compile(r"[0-9a-f]{32}")
 _STAMPS = "datetime64[us]"
-
-_shelf: Shelf = LocalShelf()
 
 
 class HeldTable(str):
@@ -29,45 +25,49 @@ class HeldTable(str):
     entries: dict[str, bytes]
 
 
-def use_shelf(shelf: Shelf) -> None:
-    """Keep uploads on `shelf`, which every worker of a server should share."""
-    global _shelf
-    _shelf = shelf
-
-
-def shelf() -> Shelf:
-    return _shelf
-
-
 def store(frame: pd.DataFrame, source: str | None = None) -> str:
-    """Shelve a table and give its hash. `source` is the Python expression that reads it."""
+    """Put a table in the upload store and give its hash. `source` is the code that read it."""
     return str.__str__(hold(frame, source))
 
 
 def hold(frame: pd.DataFrame, source: str | None = None) -> HeldTable:
-    frame = _tidy(frame)
-    dated = isinstance(frame.index, pd.DatetimeIndex)
-    header = {"names": list(frame.columns), "dated": dated}
-    parts = {str(i): frame.iloc[:, i].to_numpy("<f8").tobytes() for i in range(frame.shape[1])}
-    if dated:
-        parts["dates"] = frame.index.to_numpy(_STAMPS).astype("<i8").tobytes()
-    digest = hashlib.sha256(json.dumps(header).encode())
-    for part in parts.values():
-        digest.update(part)
-    table = HeldTable(digest.hexdigest()[:32])
-    # The header goes first, so it expires first and never promises a column that has gone.
-    table.entries = {"header": json.dumps(header | {"source": source}).encode()} | parts
-    for name, part in table.entries.items():
-        _shelf.put(f"table:{table}:{name}", part)
+    table = _encode(_tidy(frame))
+    entries = {part_key(table, name): part for name, part in table.entries.items()}
+    # Version 0.1 put a file's name in the header. It stays until someone brings another name.
+    if source and is_available(plain := str.__str__(table)) and former_source(plain) == source:
+        del entries[part_key(table, "header")]
+    upload_store().put(entries)
     return table
 
 
+def part_key(table: str, name: str) -> str:
+    return f"table:{table}:{name}"
+
+
+def parts(table: str) -> dict[str, bytes]:
+    """A stored table's entries by name, with no word of who uploaded it."""
+    header = _header(table)
+    plain = json.dumps({"names": header["names"], "dated": header["dated"]}).encode()
+    return {"header": plain} | {name: _entry(table, name) for name in _part_names(header)}
+
+
+def from_parts(entries: dict[str, bytes]) -> HeldTable:
+    """The inverse of `parts`, checked and hashed anew. Nothing is stored."""
+    header = json.loads(entries["header"])
+    columns = {n: np.frombuffer(entries[str(i)], "<f8") for i, n in enumerate(header["names"])}
+    dates = np.frombuffer(entries["dates"], "<i8").astype(_STAMPS) if header["dated"] else None
+    return _encode(_tidy(pd.DataFrame(columns, dates)))
+
+
 def is_available(table: str) -> bool:
+    """Whether every column is there. Redis can be set to evict any one of them."""
+    if table == "ecb" or isinstance(table, HeldTable):
+        return True
     try:
-        require(table)
+        names = _part_names(_header(table))
     except InputError:
         return False
-    return True
+    return upload_store().has(*(part_key(table, name) for name in names))
 
 
 def require(table: str) -> None:
@@ -95,9 +95,27 @@ def column(table: str, name: str) -> pd.Series:
     return _uploaded_column(table, names.index(name)).rename(name)
 
 
-def source_code(table: str) -> str:
-    """The Python expression for this table, with `engine` imported as `cs`."""
-    return repr(table) if table == "ecb" else _header(table)["source"] or repr(table)
+def former_source(table: str) -> str | None:
+    """The code that reads a table which version 0.1 stored, for the links of that version."""
+    return _header(table).get("source")
+
+
+def _encode(frame: pd.DataFrame) -> HeldTable:
+    dated = isinstance(frame.index, pd.DatetimeIndex)
+    entries = {"header": json.dumps({"names": list(frame.columns), "dated": dated}).encode()}
+    entries |= {str(i): frame.iloc[:, i].to_numpy("<f8").tobytes() for i in range(frame.shape[1])}
+    if dated:
+        entries["dates"] = frame.index.to_numpy(_STAMPS).astype("<i8").tobytes()
+    digest = hashlib.sha256()
+    for part in entries.values():
+        digest.update(part)
+    table = HeldTable(digest.hexdigest()[:32])
+    table.entries = entries
+    return table
+
+
+def _part_names(header: dict[str, Any]) -> list[str]:
+    return [*map(str, range(len(header["names"]))), *["dates"] * header["dated"]]
 
 
 @cached
@@ -110,7 +128,7 @@ def _uploaded_column(table: str, position: int) -> pd.Series:
 
 
 def _header(table: str) -> dict[str, Any]:
-    if not isinstance(table, str) or not _HASH.fullmatch(table):
+    if not isinstance(table, str) or not HASH.fullmatch(table):
         raise InputError(
             f"There is no table {table!r:.80}. Use 'ecb', or upload a file on the Data page.",
             "table",
@@ -121,11 +139,11 @@ def _header(table: str) -> dict[str, Any]:
 def _entry(table: str, name: str) -> bytes:
     if isinstance(table, HeldTable):
         return table.entries[name]
-    entry = _shelf.get(f"table:{table}:{name}")
+    entry = upload_store().get(part_key(table, name))
     if entry is None:
         raise InputError(
-            "The uploaded table has expired. Upload the same file again on the Data page, and "
-            "this link will work with all its settings.",
+            "The uploaded table has expired or was deleted. Upload the same file again on the Data "
+            "page, and this link will work with all its settings.",
             "table",
         )
     return entry

@@ -75,7 +75,7 @@ class OwnCopula(CopulaPicker):
         if not text:
             return None
         if state.files:
-            find_source(state, "ecb")  # shelves the table that the recipe may name
+            find_source(state, "ecb")  # stores the table that the recipe may name
         copula = super().read(text, state)
         if not isinstance(copula, DataCopula):
             return copula

@@ -8,7 +8,7 @@ from engine import InputError
 from engine.data import tables
 from engine.data.reading.options import DATE_ORDERS, DECIMALS, Options
 from engine.data.reading.report import Report
-from engine.data.uploads import read_upload
+from engine.data.uploads import Origin, read_upload
 from engine.errors import Interrupted
 
 ECB_PAIR = ("USD/JPY", "EUR/JPY")
@@ -30,6 +30,7 @@ class Source:
     problem: InputError | None = None
     # The link was written for another table, so its series and period do not apply.
     replaced: bool = False
+    former_tables: list[str] = field(default_factory=list)
 
     @property
     def dated(self) -> bool:
@@ -39,7 +40,7 @@ class Source:
         """This source, in a link that names the table `linked`."""
         if not self.names:
             return replace(self, table=linked)
-        return replace(self, replaced=linked != self.table)
+        return replace(self, replaced=linked not in (self.table, *self.former_tables))
 
 
 def reading_options(state: State) -> Options:
@@ -57,8 +58,11 @@ def find_source(state: State, table: str) -> Source:
     try:
         reports: list[Report] = []
         widths: list[int] = []
+        former: list[str] = []
         if state.files:
-            table, reports, widths = read_upload(state.files, reading_options(state))
+            options = reading_options(state)
+            table, reports, widths, former = read_upload(state.files, options)
+            state.origins[table] = Origin(tuple(file.name for file in state.files), options)
         names = tables.column_names(table)
     except InputError as error:
         return Source(table, problem=error)
@@ -66,7 +70,7 @@ def find_source(state: State, table: str) -> Source:
         # A large file is left to the job that draws the view.
         return Source(table)
     pair = ECB_PAIR if table == "ecb" else _likely_pair(names, widths)
-    return Source(table, names, pair, reports)
+    return Source(table, names, pair, reports, former_tables=former)
 
 
 def _likely_pair(names: tuple[str, ...], widths: list[int]) -> tuple[str, str]:

@@ -23,7 +23,7 @@ def test_the_link_holds_every_value_and_reopens_the_same_frame():
         ({"scheme": "discrete", "n": "100000"}, "n = 100000 is not allowed"),
         ({"copula": "Claytn(2)"}, "Did you mean Clayton"),
         ({"copula": "Margin('norm')"}, "not a copula"),
-        ({"copula": "Clayton(" + " " * 5000 + "2)"}, "at most 4,000"),
+        ({"copula": "stored:" + "0" * 32}, "this server does not hold it"),
         ({"view": "nowhere"}, "no view"),
         ({"lesson": "none"}, "no lesson"),
         ({"v": "2"}, "later release"),

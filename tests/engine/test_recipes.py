@@ -47,7 +47,7 @@ def test_every_name_in_a_recipe_is_exported():
         ("Clayton('2')", "theta = '2' is not allowed"),
         ("Clayton(1e999)", "theta = inf"),
         ("Clayton(-2)", r"theta = -2 .* \[-1, inf\)"),
-        ("Clayton(" + "0" * 4000 + ")", "at most 4,000"),
+        ("Clayton(" + "0" * 10**6 + ")", "at most 1,000,000"),
         ("rotate(" * 12 + "Clayton(2)" + ", 90)" * 12, "12 levels"),
         ("Mixture(" + "[" * 1500 + "]" * 1500 + ", [1])", "12 levels"),
         (None, "A recipe is text"),

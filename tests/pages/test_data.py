@@ -15,7 +15,7 @@ from components.shell import exports
 from components.shell.results import Outcome, draw
 from components.shell.scene import Scene
 from engine.caching import clear_cache
-from engine.data import tables
+from engine.data.upload_store import upload_store as current_store
 from engine.errors import Interrupted
 from engine.supervision import time_limit
 from pages.data import page
@@ -30,14 +30,7 @@ PRICES = pd.DataFrame(
 ).rename_axis("Date")
 
 
-class Shelf(dict):
-    put = dict.__setitem__
-
-
-@pytest.fixture(autouse=True)
-def shelf(monkeypatch):
-    monkeypatch.setattr(tables, "_shelf", shelf := Shelf())
-    return shelf
+pytestmark = pytest.mark.usefixtures("upload_store")
 
 
 @pytest.fixture
@@ -50,11 +43,11 @@ def few_families(monkeypatch):
 
 
 def upload(scene, **files):
-    """The scene after the shell has shelved each file and added it to the link."""
+    """The scene after the shell has stored each file and added it to the link."""
     entries = []
     for name, text in files.items():
         key = hashlib.sha256(text.encode()).hexdigest()[:32]
-        tables.shelf().put(key, text.encode())
+        current_store().put({key: text.encode()})
         entries.append([key, f"{name}.csv"])
     return edit(scene, {"files:add": json.dumps(entries)})
 
@@ -149,11 +142,11 @@ def test_the_table_view_says_what_was_dropped():
 
 
 @pytest.mark.usefixtures("few_families")
-def test_an_expired_link_asks_for_its_files_and_keeps_its_settings(shelf):
+def test_an_expired_link_asks_for_its_files_and_keeps_its_settings(upload_store):
     settings = {"x": "b Close", "y": "a Close", "start": "2020-06-01", "y_changes": "difference"}
     scene = edit(upload(opened(family="Frank"), a=quote("A"), b=quote("B")), settings)
     before = readings(scene)
-    shelf.clear()
+    upload_store.clear()
     expired = edit(scene, {})
     with pytest.raises(cs.InputError, match=r"a\.csv has expired"):
         draw(expired)
@@ -161,12 +154,12 @@ def test_an_expired_link_asks_for_its_files_and_keeps_its_settings(shelf):
     assert readings(upload(expired, renamed=quote("A"), b=quote("B"))) == before
 
 
-def test_a_recipe_from_another_page_revives_with_its_file(shelf):
+def test_a_recipe_from_another_page_revives_with_its_file(upload_store):
     scene = edit(upload(opened(send="empirical"), p=PRICES.to_csv()), {"x": "B", "y": "A"})
     scene = edit(scene, {"start": "2020-03-02", "x_changes": "difference"})
     recipe = exports.handover(scene, "/convolution").link["copula"]
     assert repr(page.copula(edit(opened(copula=recipe, send="empirical"), {}).state)) == recipe
-    shelf.clear()
+    upload_store.clear()
     expired = opened(copula=recipe, send="empirical")
     assert "Upload the same file again" in expired.errors["copula"]
     assert repr(page.copula(edit(upload(expired, p=PRICES.to_csv()), {}).state)) == recipe

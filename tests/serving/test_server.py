@@ -39,7 +39,7 @@ def test_static_files_are_compressed_and_cached(server):
                 assert "immutable" in response.headers["Cache-Control"]
 
 
-def test_an_upload_is_kept_under_its_hash_and_cannot_be_listed(server):
+def test_an_upload_is_kept_under_its_hash(server):
     assert upload(server.url, b"a,b\n1,2\n") == hashlib.sha256(b"a,b\n1,2\n").hexdigest()[:32]
     with pytest.raises(urllib.error.HTTPError, match="400"):
         upload(server.url, b"")
@@ -67,7 +67,7 @@ def test_an_oversize_request_is_refused_before_it_is_read(server, path, size, ki
         {"link": {"t": 1}},
         {"link": "t=1"},
         {"route": "/nowhere"},
-        {"link": {"t": "1" * 300_000}},
+        {"link": {"t": "1" * 1_000_001}},
     ],
     ids=lambda fields: str(fields)[:20],
 )

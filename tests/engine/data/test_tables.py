@@ -13,40 +13,28 @@ DATES = pd.bdate_range("2024-03-04", periods=6)
 PRICES = pd.DataFrame({"A": [4.11, 4.12, 3.11, 3.12, 5, 4], "B": [1, -1, 2, np.nan, 0, 7]}, DATES)
 
 
-class Shelf(dict):
-    put = dict.__setitem__
-
-
-@pytest.fixture
-def shelf(monkeypatch):
-    monkeypatch.setattr(tables, "_shelf", tables._shelf)
-    tables.use_shelf(shelf := Shelf())
-    return shelf
-
-
-def test_a_table_is_kept_under_the_hash_of_its_content(shelf):
-    table = tables.store(PRICES, "cs.read_table('prices.csv')")
+def test_a_table_is_kept_under_the_hash_of_its_content(upload_store):
+    table = tables.store(PRICES)
     assert re.fullmatch("[0-9a-f]{32}", table)
-    assert tables.source_code(table) == "cs.read_table('prices.csv')"
     assert tables.store(PRICES[::-1]) == table != tables.store(PRICES + 1)
     assert tables.column_names(table) == ("A", "B")
     np.testing.assert_array_equal(tables.column(table, "B"), PRICES["B"])
     assert list(tables.column(table, "B").index) == list(DATES)
 
 
-def test_an_expired_table_asks_for_the_file_even_if_cached(shelf):
+def test_an_expired_table_asks_for_the_file_even_if_cached(upload_store):
     recipe = repr(cs.data_copula(tables.store(PRICES), "A", "B"))
-    shelf.clear()
+    upload_store.clear()
     with pytest.raises(cs.InputError, match="Upload the same file again"):
         cs.parse(recipe)
     tables.store(PRICES)
     assert repr(cs.parse(recipe)) == recipe
 
 
-def test_a_dataframe_outlives_the_shelf(shelf):
+def test_a_dataframe_outlives_the_upload_store(upload_store):
     copula = cs.data_copula(PRICES * 3, "A", "B")
     assert cs.parse(repr(copula)) == copula
-    shelf.clear()
+    upload_store.clear()
     assert len(pickle.loads(pickle.dumps(copula)).replace(start="2024-03-05").returns()) == 3
 
 
