@@ -22,7 +22,7 @@ from engine import (
 from engine.convolution import *
 from engine.copulas import *
 from engine.data import *
-from engine.errors import InputError
+from engine.errors import DataWarning, InputError
 from engine.evolution import *
 from engine.fitting import *
 from engine.former_homes import keep_former_homes
@@ -34,7 +34,7 @@ from engine.recipes import REGISTRY as _REGISTRY
 from engine.recipes import parse
 
 # Spelled one package a line, which is the form that editors and type checkers can follow.
-__all__ = ["InputError", "parse"]
+__all__ = ["DataWarning", "InputError", "parse"]
 __all__ += margins.__all__
 __all__ += copulas.__all__
 __all__ += evolution.__all__

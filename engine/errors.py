@@ -14,3 +14,7 @@ class InputError(ValueError):
 
 class Interrupted(Exception):
     """Work was stopped at a checkpoint, because its time ran out or nobody waits for it."""
+
+
+class DataWarning(UserWarning):
+    """The data could be meant in two ways. The message says which was taken."""

@@ -8,7 +8,7 @@ from components.controls import widgets
 from components.controls.base import Control, Widget, read_number, resolve, write_number
 from components.state import State
 from engine import InputError
-from engine.data.series import iso_date
+from engine.data import iso_date
 from engine.parameters import Domain, Parameter
 
 

@@ -6,26 +6,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from engine.arrays import Array, as_numbers
+from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas.base import Quantity
 from engine.copulas.checkerboard import Checkerboard, locate
-from engine.errors import InputError
 from engine.numerics.dominance import DominanceCounter
+from engine.samples import level_notes, paired_sample
 
 # Up to this many nodes, a full table of counts is quicker than a counter.
 _MAX_TABLE = 600_000
 
 
 class Empirical(Checkerboard):
-    """Each observation fills its rank cell, and ties share their block, so margins are uniform."""
+    """Each observation fills its rank cell, and ties share their block, so margins are uniform.
+
+    x and y are paired as `fit` pairs them, and `notes` says what was dropped or looks wrong.
+    """
 
     # Which distinct value each observation has, counted from the smallest.
     x_rank: np.ndarray
     y_rank: np.ndarray
 
-    def __init__(self, x: ArrayLike, y: ArrayLike) -> None:
-        x_rank, y_rank = (np.unique(s, return_inverse=True)[1] for s in paired_samples(x, y))
+    def __init__(self, x: ArrayLike, y: ArrayLike | None = None) -> None:
+        sample = paired_sample(x, y)
+        x_rank, y_rank = (np.unique(s, return_inverse=True)[1] for s in sample.values.T)
+        self._notes: tuple[str, ...]
+        self._set("_notes", sample.notes + level_notes(sample.names, (x_rank, y_rank)))
         order = np.lexsort((y_rank, x_rank))
         for name, ranks in (("x_rank", x_rank[order]), ("y_rank", y_rank[order])):
             ranks.flags.writeable = False
@@ -33,6 +39,10 @@ class Empirical(Checkerboard):
 
     def _arguments(self) -> list[str]:
         return [f"<{self.size} pairs>"]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
 
     @property
     def size(self) -> int:
@@ -70,26 +80,6 @@ class Empirical(Checkerboard):
         i, j, across = np.searchsorted(rows, i), np.searchsorted(columns, j), across[:, None]
         along = (1 - across) * counts[i] + across * counts[i + 1]
         return ((1 - up) * along[:, j] + up * along[:, j + 1]) / self.size
-
-
-def paired_samples(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-    """Two samples that have a copula: of one length, finite, and neither constant."""
-    x, y = as_numbers("x", x), as_numbers("y", y)
-    if x.ndim != 1 or x.shape != y.shape or x.size < 2:
-        raise InputError(
-            f"x has shape {x.shape} and y has shape {y.shape}. Give two flat lists of one length, "
-            "with at least 2 pairs."
-        )
-    for name, sample in (("x", x), ("y", y)):
-        if not np.isfinite(sample).all():
-            raise InputError(f"{name} holds an infinite value. Drop that row.", name)
-        if sample.min() == sample.max():
-            raise InputError(
-                f"{name} is constant at {sample[0]:g}, so it has no ranks. Choose a series that "
-                "varies.",
-                name,
-            )
-    return x, y
 
 
 def _cumulative_counts(i: np.ndarray, j: np.ndarray, shape: tuple[int, int]) -> np.ndarray:

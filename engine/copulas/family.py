@@ -1,6 +1,7 @@
 """Named families: copulas that a picker can list, and that can be set by Kendall's tau."""
 
 import math
+import re
 from typing import ClassVar, Self
 
 import numpy as np
@@ -15,6 +16,7 @@ _TAUS = Domain.of("[-1, 1]")
 # How near an open end of a parameter's domain the search for a tau goes.
 _OPEN_END = 1e-12
 _TAU_ROUNDING = 1e-13
+_NICKNAMES = {"t": "studentt", "student": "studentt", "normal": "gaussian"}
 
 
 class Family(Copula):
@@ -132,3 +134,26 @@ def families() -> dict[str, type[Family]]:
         for name, builder in REGISTRY.items()
         if isinstance(builder, type) and issubclass(builder, Family)
     }
+
+
+def require_family(family: object, argument: str = "family") -> type[Family]:
+    """A family from its class, or from its name or title in any case: "student t" is StudentT."""
+    if isinstance(family, type) and issubclass(family, Family):
+        return family
+    if not isinstance(family, str):
+        raise InputError(
+            f"{argument} must be a family such as Clayton, without brackets, or its name, not "
+            f"{family!r:.60}.",
+            argument,
+        )
+    wanted = _NICKNAMES.get(_letters(family), _letters(family))
+    for name, known in families().items():
+        if wanted in (_letters(name), _letters(known.title)):
+            return known
+    raise InputError(
+        f"There is no family {family!r:.40}. Choose from {', '.join(families())}.", argument
+    )
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).casefold()

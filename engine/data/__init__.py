@@ -1,7 +1,15 @@
 """Tables of prices, and their returns."""
 
-from engine.data.reading.files import read_table
-from engine.data.series import data_copula
-from engine.data.smoothed_margin import data_margin
+# ruff: noqa: F401
 
-__all__ = ["data_copula", "data_margin", "read_table"]
+from engine.data.ecb import CREDIT as ECB_CREDIT
+from engine.data.ecb import ecb_rates
+from engine.data.prices import iso_date, period
+from engine.data.reading.files import read_table
+from engine.data.reading.options import DATE_ORDERS, DECIMALS
+from engine.data.returns import CHANGES, resolve_changes
+from engine.data.series import DataCopula, data_copula, data_returns
+from engine.data.smoothed_margin import data_margin
+from engine.data.steps import STEPS, returns_at_step
+
+__all__ = ["data_copula", "data_margin", "data_returns", "ecb_rates", "read_table"]

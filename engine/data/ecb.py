@@ -1,5 +1,6 @@
 """The European Central Bank's daily euro reference rates, and the cross rates they imply."""
 
+from collections.abc import Iterable
 from functools import cache
 from importlib import resources
 
@@ -34,3 +35,29 @@ def rate(pair: str) -> pd.Series:
         )
     base, quote = pair.split("/")
     return (rates[quote] / rates[base]).rename(pair)
+
+
+def ecb_rates(pairs: str | Iterable[str] | None = None) -> pd.DataFrame:
+    """The European Central Bank's daily reference rates: the table that "ecb" names.
+
+    Parameters
+    ----------
+    pairs : list of str, optional
+        Any crosses, such as "USD/JPY", which is yen for a dollar. By default, every euro rate.
+
+    Returns
+    -------
+    DataFrame
+        Prices by date, with NaN before a currency was first quoted.
+
+    Examples
+    --------
+    >>> float(cs.ecb_rates().loc["1999-01-04", "EUR/USD"])
+    1.1789
+    """
+    if pairs is None:
+        pairs = [f"EUR/{currency}" for currency in _units_per_euro().columns[1:]]
+    names = [pairs] if isinstance(pairs, str) or not isinstance(pairs, Iterable) else pairs
+    table = pd.DataFrame({name: rate(name) for name in map(str, names)})
+    table.attrs["notes"] = [CREDIT]
+    return table

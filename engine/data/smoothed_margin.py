@@ -8,8 +8,9 @@ from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.data import tables
-from engine.data.series import Bound, paired_returns, period
+from engine.data.prices import Bound, period
+from engine.data.returns import shared_returns
+from engine.data.series import period_remarks, table_name
 from engine.errors import InputError
 from engine.margins.law import Law
 from engine.margins.scores import Scores
@@ -35,7 +36,7 @@ class DataMargin(Law):
     call = "data_margin"
 
     def _validate(self) -> None:
-        start, end = period(self.table, self.column, self.column, self.start, self.end)
+        start, end = period(self.table, [self.column], self.start, self.end)
         self._set("start", start)
         self._set("end", end)
         if np.ptp(self.returns()) <= 1e-12:
@@ -45,10 +46,15 @@ class DataMargin(Law):
                 "column",
             )
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was left out of the series, and anything that looks wrong with it."""
+        found = period_remarks(self.table, (self.column,), self.start, self.end, self.changes)
+        return tuple(remark.text for remark in found)
+
     def returns(self) -> Array:
-        name = self.column
-        pairs = paired_returns(self.table, name, name, self.start, self.end, self.changes)
-        return pairs["x"].to_numpy()
+        found = shared_returns(self.table, [self.column], self.start, self.end, self.changes)
+        return found[0].to_numpy()
 
     def scores(self) -> Scores:
         return _table(self)
@@ -69,8 +75,7 @@ def data_margin(
     changes: str = "auto",
 ) -> DataMargin:
     """The smoothed law of a column's returns. The arguments are those of `data_copula`."""
-    name = tables.hold(table) if isinstance(table, pd.DataFrame) else table
-    return DataMargin(name, column, start, end, changes)
+    return DataMargin(table_name(table), column, start, end, changes)
 
 
 def _kernels(sample: Array) -> tuple[Array, Array, Array]:

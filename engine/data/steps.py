@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from engine.data.series import DataCopula, changes_of, paired_prices, resolve_changes
+from engine.data.prices import screened, shared_prices
+from engine.data.returns import behaviours, changes_of
+from engine.data.series import DataCopula
 from engine.errors import InputError
 
 # Steps a year: the adjective, and pandas' name for the period.
@@ -35,15 +37,14 @@ def returns_at_step(data: DataCopula, steps_per_year: int = 12) -> StepReturns:
     if not data.dated:
         raise InputError("The table has no dates, so it has no returns at a pricing step.")
     adjective, frequency = STEPS[steps_per_year]
-    prices = paired_prices(data.table, data.x, data.y).loc[data.start : data.end]
-    changes = resolve_changes(data.table, data.x, data.y, data.changes)
+    prices = shared_prices(data.table, data.names).loc[data.start : data.end]
+    changes = data.resolved_changes
     dates = pd.DatetimeIndex(prices.index)
     periods = dates.to_period(frequency)
-    grouped = prices.groupby(periods)
-    totals, last = grouped.sum(), grouped.last()
+    last = prices.groupby(periods).last()
     columns = {
-        key: totals[key] if how == "none" else changes_of(last[key], how)
-        for key, how in zip("xy", changes, strict=True)
+        key: _totals(data, i, frequency) if how == "none" else changes_of(last[i].rename(name), how)
+        for i, (key, name, how) in enumerate(zip("xy", data.names, changes, strict=True))
     }
     returns = pd.DataFrame(columns, last.index)
     returns = returns[_whole_steps(dates, periods.unique(), frequency)].dropna()
@@ -60,8 +61,16 @@ def returns_at_step(data: DataCopula, steps_per_year: int = 12) -> StepReturns:
     return StepReturns(returns, (float(first), float(second)))
 
 
+def _totals(data: DataCopula, position: int, frequency: str) -> pd.Series:
+    """A series of returns summed over each step, with the days that the other series lacks."""
+    own = screened(data.table, data.names[position])[0].loc[data.start : data.end]
+    if behaviours(data.table, data.names)[position].gross:
+        own = own.transform("log")
+    return own.groupby(pd.DatetimeIndex(own.index).to_period(frequency)).sum()
+
+
 def _whole_steps(dates: pd.DatetimeIndex, periods: pd.PeriodIndex, frequency: str) -> np.ndarray:
-    """False for a step that spans a gap in the data, and for a last one that is cut short."""
+    """False for a step that spans a gap in the data, and for a first or last one cut short."""
     gaps = np.diff(periods.astype("int64"), prepend=periods[0].ordinal - 1)
     if frequency == "D":
         # Weekends and holidays are no gap, unless no two rows are ever a day apart.
@@ -69,5 +78,7 @@ def _whole_steps(dates: pd.DatetimeIndex, periods: pd.PeriodIndex, frequency: st
     whole = gaps == 1
     left = periods[-1].end_time.normalize() - dates[-1].normalize()
     spacing = pd.Series(dates).diff().median()
-    whole[-1] &= left <= spacing + pd.Timedelta(days=1 if frequency == "W" else 3)
+    slack = spacing + pd.Timedelta(days=1 if frequency == "W" else 3)
+    whole[0] &= dates[0].normalize() - periods[0].start_time <= slack
+    whole[-1] &= left <= slack
     return whole

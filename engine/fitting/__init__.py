@@ -1,9 +1,27 @@
 """Fitting families to ranks, with standard errors and a test of fit."""
 
-from engine.fitting.calibration import calibrate_nu
-from engine.fitting.fits import Fit, fit, fit_markov, rank_families
-from engine.fitting.goodness import goodness_of_fit
-from engine.fitting.rolling import rolling_tau
+# ruff: noqa: F401
+
+from engine.fitting.calibration import YEAR, Calibration, calibrate_nu
+from engine.fitting.diagnostics import (
+    cdf_gap,
+    expected_tails,
+    normal_score_density,
+    normal_scores,
+    observed_tails,
+)
+from engine.fitting.fits import Fit, fit, fit_all, fit_markov, fit_ranks, rank_families, ranked
+from engine.fitting.goodness import cramer_von_mises, goodness_of_fit
+from engine.fitting.observations import (
+    PseudoObservations,
+    lagged_ranks,
+    paired_ranks,
+    pseudo_observations,
+    uniform_ranks,
+)
+from engine.fitting.rolling import rolling_tau, smoothed_window, tau_band, window_copula
+from engine.fitting.rotated_family import RotatedFamily, distinct_rotations, fittable_families
+from engine.fitting.yearly import fits_by_year, parameter_path
 
 __all__ = [
     "Fit",
@@ -11,6 +29,8 @@ __all__ = [
     "fit",
     "fit_markov",
     "goodness_of_fit",
+    "pseudo_observations",
     "rank_families",
     "rolling_tau",
+    "tau_band",
 ]

@@ -30,6 +30,7 @@ class Calibration:
     fitted: pd.Series
     rmse: float
     rmse_constant: float
+    notes: tuple[str, ...] = ()
 
     @property
     def r_squared(self) -> float:
@@ -53,6 +54,7 @@ def calibrate_nu(data: DataCopula, window: int = 60, direction: str = "auto") ->
     if not data.dated:
         raise InputError("The table has no dates, and nu is a rate per year. Add a date column.")
     observed = rolling_tau(data.returns(), window)
+    observed.attrs.clear()
     if len(observed) < _FEWEST_WINDOWS:
         raise InputError(
             f"The period holds {len(observed)} windows of {window} returns, and a calibration "
@@ -71,5 +73,5 @@ def calibrate_nu(data: DataCopula, window: int = 60, direction: str = "auto") ->
     rmse = float(np.sqrt(np.mean((fitted - tau) ** 2)))
     path = pd.Series(fitted, dates, name="tau")
     return Calibration(
-        nu, direction, anchor, float(years[-1]), observed, path, rmse, float(tau.std())
+        nu, direction, anchor, float(years[-1]), observed, path, rmse, float(tau.std()), data.notes
     )

@@ -10,21 +10,25 @@ from numpy.typing import ArrayLike
 from engine.copulas.base import Copula
 from engine.copulas.family import Family
 from engine.errors import InputError
-from engine.fitting import search, uncertainty
-from engine.fitting.model import Model, candidates, fittable_families, require_model
-from engine.fitting.ranks import Ranks, lagged_ranks, paired_ranks
+from engine.fitting import search, ties, uncertainty
+from engine.fitting.observations import PseudoObservations, lagged_ranks, paired_ranks
+from engine.fitting.rotated_family import (
+    RotatedFamily,
+    candidates,
+    fittable_families,
+    require_fittable,
+)
 from engine.supervision import stage
 
 METHODS = {"mle": search.maximum_likelihood, "itau": search.tau_inversion}
 CRITERIA = ("aic", "bic")
 
 _FEW_PAIRS = 30
-_HEAVY_TIES = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A fitted copula. `notes` are the reasons, if any, to trust it less."""
+    """A fitted copula. `notes` say what was done to the data, and give reasons to trust it less."""
 
     copula: Copula
     loglik: float
@@ -32,8 +36,8 @@ class Fit:
     standard_errors: dict[str, float | None]
     method: str
     notes: tuple[str, ...]
-    _model: Model = field(repr=False)
-    _ranks: Ranks = field(repr=False)
+    _model: RotatedFamily = field(repr=False)
+    _ranks: PseudoObservations = field(repr=False)
 
     @property
     def family(self) -> type[Family]:
@@ -52,6 +56,11 @@ class Fit:
         return self._ranks.size
 
     @property
+    def sample_tau(self) -> float:
+        """Kendall's tau-b of the data."""
+        return self._ranks.tau
+
+    @property
     def aic(self) -> float:
         return 2 * len(self.parameters) - 2 * self.loglik
 
@@ -61,23 +70,56 @@ class Fit:
 
 
 def fit(
-    family: type[Family], x: ArrayLike, y: ArrayLike, method: str = "mle", *, rotation: int = 0
+    family: type[Family] | str,
+    x: ArrayLike,
+    y: ArrayLike | None = None,
+    method: str = "mle",
+    *,
+    rotation: int = 0,
 ) -> Fit:
-    """Fit a family to the ranks of x and y, by pseudo-likelihood ("mle") or by tau ("itau")."""
-    return fit_ranks(require_model(family, rotation), paired_ranks(x, y), method)
+    """Fit a family to the ranks of two variables.
+
+    Parameters
+    ----------
+    family : class or str
+        A family such as `Clayton`, or its name in any case.
+    x, y : array_like
+        Two series or, with y left out, a table of two columns. Rows with a missing value are
+        dropped. Two pandas Series meet on their labels; if they have one length and different
+        labels, they are paired by position with a `DataWarning`.
+    method : {"mle", "itau"}
+        Pseudo-likelihood, or inversion of Kendall's tau. Both allow for ties.
+    rotation : {0, 90, 180, 270}
+
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> returns = cs.data_returns("ecb", ["USD/JPY", "EUR/JPY"], "2002-01-01", "2011-12-31")
+    >>> round(cs.fit("gumbel", returns).copula.theta, 2)
+    1.58
+    """
+    return fit_ranks(require_fittable(family, rotation), paired_ranks(x, y), method)
 
 
 def fit_markov(
-    family: type[Family], x: ArrayLike, method: str = "mle", *, lag: int = 1, rotation: int = 0
+    family: type[Family] | str,
+    x: ArrayLike,
+    method: str = "mle",
+    *,
+    lag: int = 1,
+    rotation: int = 0,
 ) -> Fit:
     """Fit the copula of a series and its value `lag` steps later (Chen and Fan, 2006)."""
-    return fit_ranks(require_model(family, rotation), lagged_ranks(x, lag), method)
+    return fit_ranks(require_fittable(family, rotation), lagged_ranks(x, lag), method)
 
 
 def rank_families(
     x: ArrayLike,
-    y: ArrayLike,
-    families: Iterable[type[Family]] | None = None,
+    y: ArrayLike | None = None,
+    families: Iterable[type[Family] | str] | None = None,
     method: str = "mle",
     *,
     criterion: str = "aic",
@@ -92,10 +134,10 @@ def ranked(fits: Iterable[Fit], criterion: str) -> list[Fit]:
 
 
 def fit_all(
-    ranks: Ranks,
-    families: Iterable[type[Family]] | None,
+    ranks: PseudoObservations,
+    families: Iterable[type[Family] | str] | None,
     method: str,
-    fit_one: Callable[[Model], Fit] | None = None,
+    fit_one: Callable[[RotatedFamily], Fit] | None = None,
 ) -> list[Fit]:
     """Every fit that succeeds. `fit_one` stands in for `fit_ranks`, as when fits are cached."""
     _require_choice("method", method, METHODS)
@@ -103,7 +145,7 @@ def fit_all(
         families = fittable_families().values()
     elif not isinstance(families, Iterable) or isinstance(families, str):
         raise InputError("families must be a list, such as [Clayton, Gumbel].", "families")
-    models = [m for f in families for m in candidates(require_model(f, 0).family, ranks)]
+    models = [m for f in families for m in candidates(require_fittable(f, 0).family, ranks)]
     fits, refusal = [], InputError("Give at least one family.", "families")
     for index, model in enumerate(models):
         with stage(index, len(models)):
@@ -116,12 +158,12 @@ def fit_all(
     return fits
 
 
-def fit_ranks(model: Model, ranks: Ranks, method: str) -> Fit:
+def fit_ranks(model: RotatedFamily, ranks: PseudoObservations, method: str) -> Fit:
     _require_choice("method", method, METHODS)
     _require_suited(model, ranks, method)
-    seen = model.unturned(ranks)
+    seen = ranks.unrotated(model.rotation)
     member = METHODS[method](model, seen)
-    loglik = float(np.sum(member.logpdf(seen.u, seen.v)))
+    loglik = float(np.sum(ties.log_likelihoods(member, seen)))
     errors = uncertainty.standard_errors(model, member, seen, method)
     if not math.isfinite(loglik):
         raise InputError(
@@ -139,7 +181,7 @@ def _require_choice(name: str, value: object, allowed: Iterable[str]) -> None:
         raise InputError(f"{name} = {value!r:.40} is not allowed: give {choices}.", name)
 
 
-def _require_suited(model: Model, ranks: Ranks, method: str) -> None:
+def _require_suited(model: RotatedFamily, ranks: PseudoObservations, method: str) -> None:
     if ranks.size < len(model.axes) + 2:
         raise InputError(
             f"{model.title} has {len(model.axes)} parameters, too many for {ranks.size} pairs. "
@@ -157,9 +199,9 @@ def _require_suited(model: Model, ranks: Ranks, method: str) -> None:
 
 
 def _notes(
-    model: Model, member: Family, ranks: Ranks, errors: dict[str, float | None]
+    model: RotatedFamily, member: Family, ranks: PseudoObservations, errors: dict[str, float | None]
 ) -> tuple[str, ...]:
-    free, notes = uncertainty.free_parameters(model, member), []
+    free, notes = uncertainty.free_parameters(model, member), list(ranks.notes)
     for position, (name, error) in enumerate(errors.items()):
         if position not in free:
             value = getattr(member, name)
@@ -168,9 +210,10 @@ def _notes(
             notes.append(f"The data do not give {name} a standard error.")
     if ranks.size < _FEW_PAIRS:
         notes.append(f"With {ranks.size} pairs, estimates and their errors are rough.")
-    if ranks.tied_share > _HEAVY_TIES:
+    if ranks.tied_share:
         notes.append(
-            f"{ranks.tied_share:.0%} of pairs of rows are tied. Ties share their average rank, "
-            "which can bias the fit."
+            f"{ranks.tied_share:.0%} of rows hold a tied value, which is fitted as the interval of "
+            "ranks that it covers. The fit's tau is that of the values before they were tied, so "
+            "it may differ from the data's."
         )
     return tuple(notes)

@@ -13,7 +13,7 @@ from engine.copulas.family import Family
 from engine.errors import InputError
 from engine.fitting import search
 from engine.fitting.fits import METHODS, Fit
-from engine.fitting.ranks import Ranks
+from engine.fitting.observations import PseudoObservations
 from engine.numerics.dominance import DominanceCounter
 from engine.parameters import Domain
 from engine.supervision import checkpoint
@@ -30,6 +30,12 @@ class GoodnessOfFit:
     p_value: float
     error: float
     replicates: Array
+    notes: tuple[str, ...] = ()
+
+    @property
+    def exceedances(self) -> int:
+        """How many replicates lie as far from their fit as the data do."""
+        return round(self.p_value * (self.replicates.size + 1)) - 1
 
 
 def goodness_of_fit(fitted: Fit, replicates: int = 200, rng: Seed = 0) -> GoodnessOfFit:
@@ -48,10 +54,10 @@ def goodness_of_fit(fitted: Fit, replicates: int = 200, rng: Seed = 0) -> Goodne
     # Agresti and Coull's interval keeps its width when no replicate is as far out as the data.
     centre = (p_value * count + 2) / (count + 4)
     error = 1.96 * math.sqrt(centre * (1 - centre) / (count + 4))
-    return GoodnessOfFit(observed, p_value, error, simulated)
+    return GoodnessOfFit(observed, p_value, error, simulated, ranks.notes)
 
 
-def cramer_von_mises(copula: Copula, ranks: Ranks) -> float:
+def cramer_von_mises(copula: Copula, ranks: PseudoObservations) -> float:
     """The sum of squared gaps between the empirical and the fitted copula at the data."""
     i, j = (rankdata(series, "max").astype(int) for series in (ranks.u, ranks.v))
     below = DominanceCounter(j[np.argsort(i, kind="stable")] - 1).count(i, j)
@@ -59,8 +65,8 @@ def cramer_von_mises(copula: Copula, ranks: Ranks) -> float:
     return float(np.sum((below / n - copula.cdf(i / (n + 1), j / (n + 1))) ** 2))
 
 
-def _refit(fitted: Fit, sample: Ranks, start: Family) -> Family:
-    seen = fitted._model.unturned(sample)
+def _refit(fitted: Fit, sample: PseudoObservations, start: Family) -> Family:
+    seen = sample.unrotated(fitted.rotation)
     try:
         return METHODS[fitted.method](fitted._model, seen, start)
     except InputError:
@@ -71,24 +77,30 @@ def _refit(fitted: Fit, sample: Ranks, start: Family) -> Family:
 def _with_ties_of(observed: Array, drawn: Array) -> Array:
     """The observed ranks in the order of `drawn`, so that ties recur (Kojadinovic, 2017)."""
     ranks = np.empty_like(observed)
-    ranks[np.argsort(drawn)] = np.sort(observed)
+    ranks[:, np.argsort(drawn)] = observed[:, np.argsort(observed[0])]
     return ranks
 
 
-def _samples(copula: Copula, ranks: Ranks, count: int, rng: np.random.Generator) -> Iterator[Ranks]:
+def _samples(
+    copula: Copula, ranks: PseudoObservations, count: int, rng: np.random.Generator
+) -> Iterator[PseudoObservations]:
     for _ in range(count):
         u, v = copula.sample(ranks.size, rng).T
-        yield Ranks(_with_ties_of(ranks.u, u), _with_ties_of(ranks.v, v))
+        yield PseudoObservations(_with_ties_of(ranks.x, u), _with_ties_of(ranks.y, v))
 
 
-def _chains(copula: Copula, ranks: Ranks, count: int, rng: np.random.Generator) -> Iterator[Ranks]:
-    lag = ranks.lag
-    series = np.concatenate([ranks.u, ranks.v[-lag:]])
-    batch = max(1, _CHAIN_VALUES // series.size)
+def _chains(
+    copula: Copula, ranks: PseudoObservations, count: int, rng: np.random.Generator
+) -> Iterator[PseudoObservations]:
+    assert ranks.steps is not None
+    steps = np.concatenate([ranks.steps, ranks.steps + ranks.lag])
+    seen, first, place = np.unique(steps, return_index=True, return_inverse=True)
+    series, length = np.hstack([ranks.x, ranks.y])[:, first], int(seen[-1]) + 1
+    batch = max(1, _CHAIN_VALUES // length)
     for done in range(0, count, batch):
-        for chain in markov_chains(copula, series.size, min(batch, count - done), rng, lag).T:
-            u = _with_ties_of(series, chain)
-            yield Ranks(u[: ranks.size], u[-ranks.size :], lag)
+        for chain in markov_chains(copula, length, min(batch, count - done), rng, ranks.lag).T:
+            x, y = np.hsplit(_with_ties_of(series, chain[seen]).take(place, axis=1), 2)
+            yield PseudoObservations(x, y, ranks.lag, ranks.steps)
 
 
 def markov_chains(

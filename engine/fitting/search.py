@@ -4,13 +4,14 @@ from collections.abc import Callable
 from itertools import product
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import brentq, minimize, minimize_scalar
 
 from engine.arrays import Array
 from engine.copulas.family import Family
 from engine.errors import InputError
-from engine.fitting.model import Model
-from engine.fitting.ranks import Ranks
+from engine.fitting.observations import PseudoObservations
+from engine.fitting.rotated_family import RotatedFamily
+from engine.fitting.ties import TiedConcordance, log_likelihoods
 
 Loss = Callable[[Array], float]
 
@@ -20,15 +21,17 @@ _SCOUTING_SIZE = 600
 _IMPOSSIBLE = 1e6
 
 
-def _loss(model: Model, ranks: Ranks) -> Loss:
+def _loss(model: RotatedFamily, ranks: PseudoObservations) -> Loss:
     def mean_surprise(z: Array) -> float:
-        mean = -float(np.mean(model.member(z).logpdf(ranks.u, ranks.v)))
+        mean = -float(np.mean(log_likelihoods(model.member(z), ranks)))
         return mean if abs(mean) < _IMPOSSIBLE else _IMPOSSIBLE
 
     return mean_surprise
 
 
-def maximum_likelihood(model: Model, ranks: Ranks, start: Family | None = None) -> Family:
+def maximum_likelihood(
+    model: RotatedFamily, ranks: PseudoObservations, start: Family | None = None
+) -> Family:
     if not model.axes:
         return model.family()
     loss = _loss(model, ranks)
@@ -39,7 +42,7 @@ def maximum_likelihood(model: Model, ranks: Ranks, start: Family | None = None) 
     return model.member(_snapped(model, loss, best))
 
 
-def _search_line(model: Model, loss: Loss, scout: Loss) -> Array:
+def _search_line(model: RotatedFamily, loss: Loss, scout: Loss) -> Array:
     """Scan the range, walk downhill to a bracket, and close in by Brent's method."""
     (axis,), ((low, high),) = model.axes.values(), model.bounds
     nodes = np.unique(np.concatenate([[low, high], axis.spread(np.linspace(0, 1, 12))]).round(14))
@@ -65,7 +68,7 @@ def _search_line(model: Model, loss: Loss, scout: Loss) -> Array:
     return np.array([found.x if found.fun < losses[at] else nodes[at]])
 
 
-def _starts(model: Model, ranks: Ranks) -> list[Array]:
+def _starts(model: RotatedFamily, ranks: PseudoObservations) -> list[Array]:
     """The best points of a coarse grid: one, or more where several peaks are likely."""
     scout = _loss(model, ranks.thinned(_SCOUTING_SIZE))
     shares = np.array([0.04, 0.2, 0.5, 0.75, 0.95] if len(model.axes) == 2 else [0.1, 0.5, 0.9])
@@ -74,7 +77,7 @@ def _starts(model: Model, ranks: Ranks) -> list[Array]:
     return sorted(map(np.array, grid), key=scout)[: 2 if several else 1]
 
 
-def _descend(model: Model, loss: Loss, start: Array, size: int) -> Array:
+def _descend(model: RotatedFamily, loss: Loss, start: Array, size: int) -> Array:
     # The first step of L-BFGS-B can have length 1, so shrink the units to keep it nearby.
     unit = 0.25
     found = minimize(
@@ -87,7 +90,7 @@ def _descend(model: Model, loss: Loss, start: Array, size: int) -> Array:
     return found.x * unit
 
 
-def _snapped(model: Model, loss: Loss, z: Array) -> Array:
+def _snapped(model: RotatedFamily, loss: Loss, z: Array) -> Array:
     """Move a coordinate that stopped just short of its bound on to it, if that costs nothing."""
     for i, ends in enumerate(model.bounds):
         for end in (end for end in ends if 0 < abs(z[i] - end) < 1e-4):
@@ -96,26 +99,65 @@ def _snapped(model: Model, loss: Loss, z: Array) -> Array:
     return z
 
 
-def tau_inversion(model: Model, ranks: Ranks, start: Family | None = None) -> Family:
+def tau_inversion(
+    model: RotatedFamily, ranks: PseudoObservations, start: Family | None = None
+) -> Family:
     """The member with the sample's tau. Where many have it, the likeliest of them."""
     if not model.axes:
         return model.family()
+    if ranks.tied_share:
+        return _tied_tau_inversion(model, ranks, start)
     member = model.family.from_tau(ranks.tau)
     if len(model.axes) == 1:
         return member
     loss = _loss(model, ranks)
-    found = minimize(
-        loss,
-        model.point(start or maximum_likelihood(model, ranks)),
-        method="SLSQP",
-        bounds=model.bounds,
-        constraints={"type": "eq", "fun": lambda z: model.member(z).kendall_tau() - ranks.tau},
-        options={"ftol": 1e-10, "maxiter": 60},
-    )
-    best = model.member(_snapped(model, loss, found.x))
+    best = model.member(_likeliest(model, ranks, start, lambda c: c.kendall_tau() - ranks.tau))
     if abs(best.kendall_tau() - ranks.tau) > 1e-8:
         try:
             best = best.with_tau(ranks.tau)
         except InputError:
             return member
     return min(best, member, key=lambda candidate: loss(model.point(candidate)))
+
+
+def _likeliest(
+    model: RotatedFamily,
+    ranks: PseudoObservations,
+    start: Family | None,
+    gap: Callable[[Family], float],
+) -> Array:
+    """The likeliest point among those whose `gap` is 0."""
+    loss = _loss(model, ranks)
+    found = minimize(
+        loss,
+        model.point(start or maximum_likelihood(model, ranks)),
+        method="SLSQP",
+        bounds=model.bounds,
+        constraints={"type": "eq", "fun": lambda z: gap(model.member(z))},
+        options={"ftol": 1e-10, "maxiter": 60},
+    )
+    return _snapped(model, loss, found.x)
+
+
+def _tied_tau_inversion(
+    model: RotatedFamily, ranks: PseudoObservations, start: Family | None
+) -> Family:
+    """The member whose samples, once tied like the data, are as concordant as the data."""
+    concordance = TiedConcordance(ranks)
+
+    def gap(member: Family) -> float:
+        return concordance.expected(member) - concordance.observed
+
+    def along(z: float) -> float:
+        return gap(model.member(np.array([z])))
+
+    if len(model.axes) > 1:
+        member = model.member(_likeliest(model, ranks, start, gap))
+        if abs(gap(member)) < 1e-6:
+            return member
+    elif np.prod([along(end) for end in model.bounds[0]]) <= 0:
+        return model.member(np.array([brentq(along, *model.bounds[0], xtol=1e-12)]))
+    raise InputError(
+        f"{model.title} cannot have tau = {model.sign * ranks.tau:.3f} under the data's ties. Fit "
+        "by likelihood instead, or choose another family."
+    )

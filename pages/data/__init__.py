@@ -5,7 +5,7 @@ from components.controls.base import Widget
 from components.figures import quantity_choice
 from components.page import Page, Preset
 from components.state import State
-from engine.data.steps import STEPS
+from engine.data import STEPS
 from pages.data.fit_view import FIT, SERIAL_FIT
 from pages.data.goodness_view import TEST
 from pages.data.handovers import copula_on_screen, to_convolution, to_evolution, to_pricing

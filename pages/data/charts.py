@@ -9,7 +9,7 @@ import pandas as pd
 
 from components.figures import Axis, Chart, Layer, Rule
 from components.figures.panels import Row
-from engine.data.series import DataCopula
+from engine.data import DataCopula
 
 BRUSH = ("start", "end")
 

@@ -1,8 +1,5 @@
 """The ranking of families, with one of them drawn over the data."""
 
-import numpy as np
-from scipy.special import ndtr, ndtri
-
 from components.figures import (
     Axis,
     Band,
@@ -22,12 +19,16 @@ from components.figures import (
 from components.figures.panels import Cell
 from components.page import View
 from components.state import State
-from engine import Copula, Empirical, Fit, reflect
-from engine.arrays import Array
+from engine import Copula, Fit
 from engine.caching import cached
-from engine.copulas.measures import cell_masses
-from engine.fitting.goodness import cramer_von_mises
-from engine.fitting.ranks import Ranks
+from engine.fitting import (
+    PseudoObservations,
+    cramer_von_mises,
+    expected_tails,
+    normal_score_density,
+    normal_scores,
+    observed_tails,
+)
 from pages.data.charts import ThinnedChart
 from pages.data.study import Study, chosen_fit, data_notes, family_key, link_name, ranking, ranks_of
 
@@ -43,7 +44,7 @@ def draw(state: State) -> Result:
     readings = [
         Reading("Family", fitted.title),
         *parameter_readings(fitted),
-        Reading("τ of the data", Number(ranks.tau, digits=3)),
+        Reading("τ of the data", Number(fitted.sample_tau, digits=3)),
         Reading("τ of the fit", Number(fitted.copula.kendall_tau(), digits=3)),
         Reading("Log-likelihood", Number(fitted.loglik, digits=2)),
     ]
@@ -75,7 +76,7 @@ def parameter_readings(fitted: Fit) -> list[Reading]:
     ]
 
 
-def _comparison(own: Copula, fitted: Fit, ranks: Ranks) -> Note:
+def _comparison(own: Copula, fitted: Fit, ranks: PseudoObservations) -> Note:
     distances = [cramer_von_mises(c, ranks.thinned(10_000)) for c in (own, fitted.copula)]
     return Note(
         f"Your copula has τ = {own.kendall_tau():.3f}. Its Cramér–von Mises distance from the data "
@@ -86,17 +87,15 @@ def _comparison(own: Copula, fitted: Fit, ranks: Ranks) -> Note:
 @cached
 def _density(copula: Copula) -> Field:
     """Contours at a fixed ratio, so that they reach into the tails."""
-    edges = np.linspace(-_REACH, _REACH, 49)
-    masses = cell_masses(copula.cdf(ndtr(edges)[:, None], ndtr(edges)))
-    centres, density = (edges[1:] + edges[:-1]) / 2, np.maximum(masses, 0) / np.diff(edges)[0] ** 2
+    centres, density = normal_score_density(copula, _REACH, 48)
     # Twelve steps over six decades put a contour at every half decade.
     return Field(centres, centres, density, "density", Scale(1e-3, 1e3, log=True))
 
 
 def _overlay(study: Study, shown: dict[str, Copula]) -> Chart:
-    def layers(ranks: Ranks) -> list[Layer]:
+    def layers(ranks: PseudoObservations) -> list[Layer]:
         size, opacity = (3, 0.45) if ranks.size > 300 else (5, 0.8)
-        points = Points(ndtri(ranks.u), ndtri(ranks.v), "Data", size=size, opacity=opacity)
+        points = Points(*normal_scores(ranks), "Data", size=size, opacity=opacity)
         return [points, *contours]
 
     contours = [
@@ -109,6 +108,8 @@ def _overlay(study: Study, shown: dict[str, Copula]) -> Chart:
     caption = "Normal scores of the ranks; density falls about threefold from contour to contour."
     if drawn.size < ranks.size:
         caption = f"Normal scores of the ranks; {drawn.size:,} of {ranks.size:,} points are drawn."
+    if ranks.tied_share:
+        caption += " Tied values are drawn at their average rank."
     return ThinnedChart(
         "The fit over the data",
         x,
@@ -119,36 +120,23 @@ def _overlay(study: Study, shown: dict[str, Copula]) -> Chart:
     )
 
 
-@cached
-def _observed_tails(study: Study) -> tuple[Array, Array, Array]:
-    """Levels, the share of joint extremes at each, and how many rows lie beyond each."""
-    ranks = ranks_of(study)
-    empirical = Empirical(ranks.u, ranks.v if ranks.tau >= 0 else -ranks.v)
-    nearest = min(max(5 / ranks.size, 0.005), 0.25)
-    half = nearest + (0.5 - nearest) * np.linspace(0, 1, 45) ** 1.5
-    q = np.concatenate([half, 1 - half[-2::-1]])
-    return q, empirical.tail_concentration(q), ranks.size * np.minimum(q, 1 - q)
+_observed_tails = cached(observed_tails)
 
 
 def _tails(study: Study, shown: dict[str, Copula]) -> Chart:
-    q, observed, counts = _observed_tails(study)
-    # Wilson's interval for a share.
-    widening = 1.96**2 / counts
-    centre = (observed + widening / 2) / (1 + widening)
-    reach = np.sqrt(widening * (observed * (1 - observed) + widening / 4)) / (1 + widening)
-    layers: list[Layer] = [Band(q, centre - reach, centre + reach), Line(q, observed, "Data")]
-    opposed = ranks_of(study).tau < 0
+    ranks = ranks_of(study)
+    q, observed, low, high = _observed_tails(ranks)
+    layers: list[Layer] = [Band(q, low, high), Line(q, observed, "Data")]
     for colour, (name, copula) in enumerate(shown.items(), 1):
-        seen = reflect(copula) if opposed else copula
-        layers.append(Line(q, seen.tail_concentration(q), name, colour=colour))
+        layers.append(Line(q, expected_tails(copula, ranks, q), name, colour=colour))
     caption = "Left: both low. Right: both high."
-    if opposed:
+    if ranks.tau < 0:
         caption = "Left: the first low and the second high. Right: the reverse."
     axes = Axis("quantile q", (0, 1)), Axis("P(both beyond q | one is)", (0, 1))
     return Chart("Tail concentration", *axes, layers, caption=f"{caption} The band is about 95%.")
 
 
-def _table(fits: list[Fit], chosen: Fit, ranks: Ranks, state: State) -> Table:
+def _table(fits: list[Fit], chosen: Fit, ranks: PseudoObservations, state: State) -> Table:
     criterion, opposed = state.criterion, ranks.tau < 0
     tails = ["Low–high tail", "High–low tail"] if opposed else ["Lower tail", "Upper tail"]
     columns = ["Family", criterion.upper(), "Behind best", "Log-lik.", *tails]
@@ -184,7 +172,8 @@ def _corners(copula: Copula) -> tuple[float, ...]:
 def python(state: State) -> str:
     study = Study.of(state)
     lines = [study.code(), f"fitted = {study.fit_code(chosen_fit(study, state))}"]
-    lines.append("print(fitted.copula, fitted.standard_errors, fitted.loglik)")
+    lines.append("print(fitted.title, fitted.parameters, fitted.standard_errors, fitted.loglik)")
+    lines.append("print(fitted.sample_tau, fitted.copula.kendall_tau(), *fitted.notes)")
     if not study.serial:
         options = f"method={state.method!r}, criterion={state.criterion!r}"
         lines.append(f"for other in cs.rank_families(x, y, {options}):")
@@ -198,10 +187,11 @@ FIT = View(
     "fit",
     "Fit",
     draw,
-    formula=r"""With $u_i$ and $v_i$ the ranks over $n + 1$, where ties share their average rank,
+    formula=r"""With $u_i$ and $v_i$ the ranks over $n + 1$,
 
 $$\hat\theta = \arg\max_\theta \ell(\theta), \qquad \ell(\theta) = \sum_i \log c_\theta(u_i, v_i).$$
 
+For a tied value, $c_\theta$ is averaged over the interval of ranks that the tie covers.
 Tau inversion solves $\tau(\theta) = \hat\tau$ instead. With $k$ parameters,
 $\mathrm{AIC} = 2k - 2\ell$ and $\mathrm{BIC} = k \log n - 2\ell$; lower is better.
 

@@ -18,9 +18,9 @@ from components.figures import (
 )
 from components.page import View
 from components.state import State
-from engine import Empirical, Fit, goodness_of_fit
+from engine import Fit, goodness_of_fit
 from engine.caching import cached
-from engine.fitting.goodness import cramer_von_mises
+from engine.fitting import cdf_gap, cramer_von_mises
 from pages.data.fit_view import parameter_readings
 from pages.data.study import Study, chosen_fit, data_notes, ranks_of
 
@@ -42,7 +42,7 @@ def draw(state: State) -> Result:
 @cached
 def _gap(study: Study, fitted: Fit) -> tuple[Chart, float]:
     ranks, q = ranks_of(study), np.linspace(0, 1, 49)
-    gap = Empirical(ranks.u, ranks.v).cdf(q[:, None], q) - fitted.copula.cdf(q[:, None], q)
+    gap = cdf_gap(fitted.copula, ranks, q)
     field = Field(q, q, gap, "gap", Scale.around_zero(round_up(gap)), contours=False)
     x, y = (Axis(f"quantile of {label[:40]}", (0, 1)) for label in study.labels)
     caption = "Above 0, the data have more points below and left of here than the fit expects."
@@ -59,9 +59,10 @@ def _test(fitted: Fit, replicates: int, seed: int) -> Result:
         Axis("samples"),
         [Bars((edges[1:] + edges[:-1]) / 2, counts), Rule("data", x=test.statistic, colour=1)],
     )
-    beyond = round(test.p_value * (replicates + 1)) - 1
     verdict = "is rejected" if test.p_value <= 0.05 else "is not rejected"
-    text = f"{beyond} of {replicates} samples lie as far from their fit as the data do, so "
+    text = (
+        f"{test.exceedances} of {replicates} samples lie as far from their fit as the data do, so "
+    )
     text += f"{fitted.title} {verdict} at the 5% level."
     if abs(test.p_value - 0.05) < test.error:
         text += " That is within simulation error: more samples may change it."
@@ -74,6 +75,7 @@ def python(state: State) -> str:
     return f"""{study.code()}
 fitted = {study.fit_code(chosen_fit(study, state))}
 test = cs.goodness_of_fit(fitted, replicates={state.replicates}, rng={state.seed})
+print(fitted.title, fitted.parameters, fitted.standard_errors)
 print(test.statistic, test.p_value, test.error)"""
 
 

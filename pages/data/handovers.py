@@ -3,8 +3,7 @@
 from components.page import Handover
 from components.state import State
 from engine import Copula, Fit, InputError, data_margin, rotate
-from engine.data.series import resolve_changes
-from engine.data.steps import STEPS, returns_at_step
+from engine.data import STEPS, returns_at_step
 from pages.data import heat_view, rolling_view
 from pages.data.study import Study, chosen_data, chosen_fit, link_name
 
@@ -37,8 +36,7 @@ def to_convolution(state: State) -> Handover:
     link, data = {"copula": repr(_shown(state))}, chosen_data(state)
     if Study.of(state).serial:
         return Handover(link)
-    changes = resolve_changes(data.table, data.x, data.y, data.changes)
-    for key, column, how in zip("xy", (data.x, data.y), changes, strict=True):
+    for key, column, how in zip("xy", data.names, data.resolved_changes, strict=True):
         link[key] = repr(data_margin(data.table, column, data.start, data.end, how))
     return Handover(link, f"X and Y are {data.x} and {data.y}, each with its smoothed law.")
 

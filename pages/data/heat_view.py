@@ -5,9 +5,8 @@ from components.page import View
 from components.state import State
 from engine import Copula, calibrate_nu, evolve
 from engine.caching import cached
-from engine.data.series import DataCopula
-from engine.fitting.calibration import Calibration
-from engine.fitting.rolling import tau_band, window_copula
+from engine.data import DataCopula
+from engine.fitting import Calibration, tau_band, window_copula
 from pages.data.charts import ThinnedChart, thinned, time_axis
 from pages.data.rolling_view import history, period_path, tau_axis
 from pages.data.study import chosen_data, data_notes
@@ -89,7 +88,7 @@ def _verdict(found: Calibration) -> Note:
 def python(state: State) -> str:
     return f"""data = {_with_first_window(state)!r}
 found = cs.calibrate_nu(data, window={state.window}, direction={state.direction!r})
-print(found.nu, found.direction, found.rmse, found.r_squared)"""
+print(found.nu, found.direction, found.rmse, found.rmse_constant, found.r_squared)"""
 
 
 HEAT = View(

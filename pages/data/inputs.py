@@ -18,13 +18,18 @@ from components.controls import (
 from components.controls.base import Widget, resolve
 from components.state import State
 from engine import Clayton, InputError
-from engine.data.reading.options import DATE_ORDERS, DECIMALS
-from engine.data.series import CHANGES, DataCopula, period
-from engine.values import Value
+from engine.data import CHANGES, DATE_ORDERS, DECIMALS, DataCopula, period, resolve_changes
 from pages.data.source import MARKS, Source, find_source
 
 ECB_PERIOD = {"start": "2007-01-01", "end": "2011-12-31"}
 
+_CHANGE_OPTIONS = {
+    "auto": "Automatic",
+    "log": "Log returns",
+    "difference": "Differences",
+    "none": "As they are",
+}
+_AUTOMATIC = {"log": " log returns", "difference": " differences", "none": " it is"}
 _ENCODINGS = {
     "auto": "Detect",
     "cp1252": "Western",
@@ -84,15 +89,15 @@ class OwnCopula(CopulaPicker):
         state.values["arrived"] = copula
         return None
 
-    def write(self, value: Value | None) -> str:
+    def write(self, value: Any) -> str:
         return "" if value is None else repr(value)
 
-    def edit(self, value: Value | None, part: str, text: str, state: State) -> Any:
+    def edit(self, value: Any, part: str, text: str, state: State) -> Any:
         if part in ("add", "drop"):
             return Clayton(1.0) if part == "add" else None
         return super().edit(Clayton(1.0) if value is None else value, part, text, state)
 
-    def widgets(self, value: Value | None, state: State) -> list[Widget]:
+    def widgets(self, value: Any, state: State) -> list[Widget]:
         """Drawn by `Comparison`, lower down, as this control must be read before the table."""
         return []
 
@@ -174,7 +179,7 @@ class End(OfTable):
             return text[:40]
         if not state.table.dated and text.lstrip("-").isdecimal():
             text = str(max(int(text[:12]), 1))  # a brush may start left of the first row
-        ends = period(state.table.table, state.x, state.y, **{self.key: text})
+        ends = period(state.table.table, (state.x, state.y), **{self.key: text})
         return str(ends[self.key == "end"])
 
     def widgets(self, value: str, state: State) -> list[Widget]:
@@ -195,7 +200,7 @@ class End(OfTable):
 
 def _whole_period(state: State) -> tuple[Any, Any] | None:
     try:
-        return period(state.table.table, state.x, state.y) if state.table.names else None
+        return period(state.table.table, (state.x, state.y)) if state.table.names else None
     except InputError:
         return None
 
@@ -207,13 +212,24 @@ class Changes(OfTable):
         return text
 
     def widgets(self, value: str, state: State) -> list[Widget]:
-        options = [("auto", "Automatic"), ("log", "Log returns")]
-        options += [("difference", "Differences"), ("none", "As they are")]
+        if self.key != "x_changes":
+            return []
         selects = (
-            widgets.select(f"{key}_changes", f"Use {key} as", state[f"{key}_changes"], options)
-            for key in "xy"
+            widgets.select(
+                f"{key}_changes",
+                f"Use {key} as" + _AUTOMATIC.get(found, "") * (state[f"{key}_changes"] == "auto"),
+                state[f"{key}_changes"],
+                _CHANGE_OPTIONS.items(),
+            )
+            for key, found in zip("xy", _automatic(state), strict=True)
         )
-        return [widgets.row(*selects)] if self.key == "x_changes" else []
+        return [widgets.row(*selects)]
+
+
+def _automatic(state: State) -> tuple[str, ...]:
+    if _whole_period(state) is None:
+        return "", ""
+    return resolve_changes(state.table.table, (state.x, state.y))
 
 
 def _series(key: str) -> Series:

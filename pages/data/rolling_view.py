@@ -17,11 +17,10 @@ from components.figures import (
 )
 from components.page import View
 from components.state import FixableError, State
-from engine import Copula, InputError, evolve
+from engine import Copula, InputError
 from engine.caching import cached
-from engine.data.series import DataCopula
-from engine.fitting.ranks import uniform_ranks
-from engine.fitting.rolling import rolling_tau, tau_band, window_copula
+from engine.data import DataCopula
+from engine.fitting import rolling_tau, smoothed_window, tau_band, uniform_ranks, window_copula
 from pages.data.charts import BRUSH, ThinnedChart, period_span, position, thinned, time_axis
 from pages.data.study import ALL_DATES, chosen_data, data_notes
 
@@ -38,6 +37,7 @@ def tau_path(data: DataCopula, window: int) -> pd.Series:
         raise FixableError(str(error), "window", fixes) from None
     if path.empty:
         raise InputError("A series is constant in every window. Choose a longer one.", "window")
+    path.attrs.clear()  # pandas would copy them at every step of a drag
     return path
 
 
@@ -128,9 +128,7 @@ def _window_map(window: DataCopula, quantity: str) -> Chart:
     shown: Copula = window
     caption = "The points are the window's ranks."
     if quantity == "density":
-        # The heat kernel is a Gaussian smoother that keeps the margins uniform.
-        width = 0.3 * u.size ** (-1 / 3)
-        shown = evolve(window, width**2 / 2)
+        shown, width = smoothed_window(window)
         caption = f"Density smoothed over {width:.2f} of the ranks; 1 is independence."
     x, y = (Axis(f"rank of {name[:40]}", (0, 1)) for name in (window.x, window.y))
     layers = [copula_field(shown, quantity), points]
@@ -138,8 +136,13 @@ def _window_map(window: DataCopula, quantity: str) -> Chart:
 
 
 def python(state: State) -> str:
+    data, inside = chosen_data(state), period_path(state)
     return f"""tau = cs.rolling_tau({chosen_data(state, whole=True)!r}.returns(), {state.window})
-print(tau, tau.rolling({state.average}).mean())
+print(tau.rolling({state.average}).mean())
+tau = tau.loc[{data.start!r} : {data.end!r}]
+low, high = cs.tau_band(tau, {state.window})
+at = {_moment(state, inside)}
+print(tau.index[at], tau.iloc[at], low.iloc[at], high.iloc[at], tau.min(), tau.max())
 window = {copula(state)!r}
 print(window.cdf(0.5, 0.5))"""
 

@@ -1,6 +1,6 @@
 """From the page's state to its data, ranks and fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -8,17 +8,23 @@ import numpy as np
 from components.figures import Note
 from components.state import FixableError, State
 from engine import Fit, InputError, data_copula
-from engine.arrays import Array
 from engine.caching import cached
-from engine.data import ecb
-from engine.data.series import CHANGES, DataCopula, paired_prices, resolve_changes, wanders
-from engine.data.steps import returns_at_step
-from engine.fitting.fits import fit_all, fit_ranks, ranked
-from engine.fitting.model import Model, distinct_rotations, fittable_families
-from engine.fitting.ranks import Ranks, lagged_ranks, paired_ranks
+from engine.data import CHANGES, ECB_CREDIT, DataCopula, returns_at_step
+from engine.fitting import (
+    PseudoObservations,
+    RotatedFamily,
+    distinct_rotations,
+    fit_all,
+    fit_ranks,
+    fittable_families,
+    lagged_ranks,
+    paired_ranks,
+    ranked,
+)
 from pages.data.source import is_other_field, require_source
 
 ALL_DATES = {"start": "", "end": ""}
+PRINT_NOTES = 'print(*data.notes, sep="\\n")'
 SERIAL = {"sizes": "Sizes", "returns": "Returns", "levels": "Levels"}
 
 
@@ -58,7 +64,7 @@ class Study:
         x, y = self.data.x, self.data.y
         return (x, f"{x}, {self.lag} later") if self.serial else (x, y)
 
-    def series(self) -> Array:
+    def series(self) -> np.ndarray:
         data = self.data
         if self.serial == "levels":
             return data.replace(changes="none").returns()["x"].to_numpy()
@@ -72,7 +78,9 @@ class Study:
             "": "x, y = data.returns().to_numpy().T",
             "sizes": 'x = data.returns()["x"].abs()',
         }
-        return f"data = {data!r}\n" + values.get(self.serial, 'x = data.returns()["x"]')
+        return f"data = {data!r}\n{PRINT_NOTES}\n" + values.get(
+            self.serial, 'x = data.returns()["x"]'
+        )
 
     def fit_code(self, fitted: Fit) -> str:
         options = f"method={self.method!r}" + f", rotation={fitted.rotation}" * bool(
@@ -93,27 +101,32 @@ def family_key(state: State) -> str:
 
 
 @cache
-def models() -> dict[str, Model]:
+def models() -> dict[str, RotatedFamily]:
     """Every family and rotation, by its text in a link."""
     families = fittable_families().values()
-    return {link_name(m): m for f in families for m in (Model(f, r) for r in distinct_rotations(f))}
+    return {
+        link_name(m): m
+        for f in families
+        for m in (RotatedFamily(f, r) for r in distinct_rotations(f))
+    }
 
 
-def link_name(model: Model | Fit) -> str:
+def link_name(model: RotatedFamily | Fit) -> str:
     return model.family.__name__ + (f"-{model.rotation}" if model.rotation else "")
 
 
 @cached
-def ranks_of(study: Study) -> Ranks:
+def ranks_of(study: Study) -> PseudoObservations:
     if study.serial:
         return lagged_ranks(study.series(), study.lag)
     data, steps = study.data, study.steps_per_year
     returns = returns_at_step(data, steps).returns if steps else data.returns()
-    return paired_ranks(returns["x"], returns["y"])
+    # `data_notes` speaks of levels, by name and with a button.
+    return replace(paired_ranks(returns), notes=())
 
 
 @cached
-def _fit(study: Study, model: Model) -> Fit:
+def _fit(study: Study, model: RotatedFamily) -> Fit:
     # Cached one by one, so that a request that runs out of time leaves its work to the next.
     return fit_ranks(model, ranks_of(study), study.method)
 
@@ -140,16 +153,15 @@ def chosen_fit(study: Study, state: State) -> Fit:
 
 def data_notes(data: DataCopula, state: State) -> list[Note]:
     """Where the numbers came from, and what looks wrong about the choice of series."""
-    changes = resolve_changes(data.table, data.x, data.y, data.changes)
-    kinds = " and ".join(dict.fromkeys(CHANGES[how] for how in changes))
+    kinds = " and ".join(dict.fromkeys(CHANGES[how] for how in data.resolved_changes))
     span = f"{data.start} to {data.end}" if data.dated else f"rows {data.start} to {data.end}"
     text = f"{len(data.returns()):,} rows of {kinds}, {span}."
     if data.table == "ecb":
-        return [Note(f"{text} {ecb.CREDIT}"), *_doubts(data, changes)]
+        return [Note(f"{text} {ECB_CREDIT}"), *_remarks(data)]
     dropped = sum(sum(report.dropped.values()) for report in state.table.reports)
     text += f" Rows dropped in reading: {dropped:,}." if dropped else ""
     actions = {} if state.view == "table" else {"See what was read": {"view": "table"}}
-    notes = [Note(text, actions=actions), *_doubts(data, changes)]
+    notes = [Note(text, actions=actions), *_remarks(data)]
     prices = [name for name in state.table.names if not is_other_field(name)]
     if len(state.files) == 1 and len(prices) <= 2 and len(prices) < len(state.table.names):
         notes.append(Note("If this file holds one asset, add a second file to pair it with."))
@@ -157,20 +169,13 @@ def data_notes(data: DataCopula, state: State) -> list[Note]:
 
 
 @cached
-def _doubts(data: DataCopula, changes: tuple[str, str]) -> list[Note]:
-    prices, notes = paired_prices(data.table, data.x, data.y), []
-    for key, name, how in zip("xy", (data.x, data.y), changes, strict=True):
-        if (
-            len(prices) < 30
-            or wanders(prices[key]) == (how != "none")
-            or (key, name) == ("y", data.x)
-        ):
-            continue
-        if how == "none":
-            text = f"{name} moves like a price, and levels that trend together look dependent."
-            actions = {"Use its changes": {f"{key}_changes": "difference"}}
-        else:
-            text = f"{name} does not move like a price. It may hold returns already."
-            actions = {"Use it as it is": {f"{key}_changes": "none"}}
-        notes.append(Note(text, warning=True, actions=actions))
+def _remarks(data: DataCopula) -> list[Note]:
+    notes = []
+    for remark in data.remarks:
+        keys = [key for key, name in zip("xy", data.names, strict=True) if name == remark.series]
+        actions = {}
+        if remark.advice:
+            edits = {f"{key}_changes": remark.advice for key in keys}
+            actions = {f"Use its {CHANGES[remark.advice]}": edits}
+        notes.append(Note(remark.text, warning=remark.doubt, actions=actions))
     return notes

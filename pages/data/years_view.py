@@ -7,8 +7,7 @@ from components.figures.panels import Cell
 from components.page import View
 from components.state import State
 from engine import Fit, InputError
-from engine.fitting.model import Model
-from engine.fitting.yearly import fits_by_year
+from engine.fitting import RotatedFamily, fits_by_year, parameter_path
 from pages.data.fit_view import estimate, parameter_readings
 from pages.data.study import Study, chosen_data, chosen_fit, data_notes
 
@@ -18,7 +17,7 @@ _LAYOUTS = {0: "a", 1: "ab", 2: "ac/bc", 3: "ad/bd/cd"}
 def draw(state: State) -> Result:
     study = Study.of(state)
     overall = chosen_fit(study, state)
-    model = Model(overall.family, overall.rotation)
+    model = RotatedFamily(overall.family, overall.rotation)
     years = fits_by_year(chosen_data(state, whole=True), model, state.method)
     fits = {year: found for year, found in years.items() if isinstance(found, Fit)}
     missed = {year: found for year, found in years.items() if isinstance(found, str)}
@@ -36,20 +35,12 @@ def draw(state: State) -> Result:
 
 def _chart(name: str, fits: dict[int, Fit], years: list[int], overall: Fit) -> Chart:
     declared = overall.family.parameters()[name]
-    values = np.array([fits[y].parameters[name] if y in fits else np.nan for y in years])
-    errors = np.array([(fits[y].standard_errors[name] or 0) if y in fits else 0 for y in years])
-    if declared.log:
-        reach = np.exp(np.minimum(1.96 * errors / values, 5))
-        low, high = values / reach, values * reach
-        span = (float(np.nanmin(values)) / 2, float(np.nanmax(values)) * 2)
-    else:
-        ends = declared.domain.low, declared.domain.high
-        low, high = (np.clip(values + sign * 1.96 * errors, *ends) for sign in (-1, 1))
-        span = None
-    known, level = ~np.isnan(values), [overall.parameters[name]] * 2
+    values, low, high = parameter_path(fits, name)
+    span = (float(values.min()) / 2, float(values.max()) * 2) if declared.log else None
+    by_year, level = dict(zip(fits, values, strict=True)), [overall.parameters[name]] * 2
     layers = [
-        Band(np.array(years)[known], low[known], high[known]),
-        Line(years, values, "each year", markers=True),
+        Band(list(fits), low, high),
+        Line(years, [by_year.get(year, np.nan) for year in years], "each year", markers=True),
         Line([years[0], years[-1]], level, "the period's fit", colour=1, dash="dash", width=1.4),
     ]
     ticks = {float(year): str(year) for year in years[:: -(-len(years) // 10)]}
@@ -80,12 +71,17 @@ def _table(fits: dict[int, Fit], overall: Fit) -> Table:
 
 def python(state: State) -> str:
     study = Study.of(state)
-    return f"""returns = {chosen_data(state, whole=True)!r}.returns()
+    fit_code = study.fit_code(chosen_fit(study, state))
+    return f"""{study.code()}
+fitted = {fit_code}
+print(fitted.title, fitted.parameters, fitted.standard_errors)
+returns = {chosen_data(state, whole=True)!r}.returns()
 for year, rows in returns.groupby(returns.index.year):
     x, y = rows["x"], rows["y"]
     try:
-        fitted = {study.fit_code(chosen_fit(study, state))}
-        print(year, fitted.parameters, fitted.standard_errors)
+        fitted = {fit_code}
+        print(year, fitted.size, fitted.copula.kendall_tau())
+        print(fitted.parameters, fitted.standard_errors)
     except cs.InputError as error:
         print(year, error)"""
 

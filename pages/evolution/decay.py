@@ -10,12 +10,10 @@ from components.state import State
 from engine import InputError
 from engine.arrays import Array
 from engine.caching import cached
-from engine.data import ecb
-from engine.data.series import DataCopula, paired_returns
+from engine.data import DataCopula, data_copula, ecb
 from engine.evolution.curves import best_nu, rank_curves
 from engine.evolution.flow import DECAY_RATE
-from engine.fitting.calibration import YEAR
-from engine.fitting.rolling import rolling_tau
+from engine.fitting import YEAR, rolling_tau
 from pages.evolution.clock import Clock
 
 _SHOWN_AMOUNT = 0.25
@@ -87,7 +85,9 @@ def decay(state: State) -> Result:
 def _observed(data: DataCopula, backward: bool) -> pd.Series:
     """The rolling tau over the two years after the window's end or, backward, before it."""
     try:
-        tau = rolling_tau(paired_returns(data.table, data.x, data.y, changes=data.changes), _WINDOW)
+        tau = rolling_tau(
+            data_copula(data.table, data.x, data.y, changes=data.changes).returns(), _WINDOW
+        )
     except InputError:
         return pd.Series([], dtype=float)
     years = _years_from(data, tau) * (-1 if backward else 1)

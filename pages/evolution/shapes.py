@@ -16,8 +16,7 @@ from components.figures.theme import Colour
 from components.state import State
 from engine.caching import cached
 from engine.copulas.base import Copula
-from engine.data import ecb
-from engine.data.series import DataCopula
+from engine.data import DataCopula, ecb
 from pages.evolution.clock import Clock
 from pages.evolution.decay import decay_chart
 

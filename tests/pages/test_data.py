@@ -2,6 +2,7 @@ import csv
 import hashlib
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -92,9 +93,19 @@ def test_each_view_draws_an_upload_and_its_snippet_runs(view, tmp_path, monkeypa
     PRICES.to_csv(tmp_path / "prices.csv")
     monkeypatch.chdir(tmp_path)
     exec(code, {})
-    key = {"fit": "Log-likelihood", "serial": "Log-likelihood", "test": "p-value"}.get(view)
-    key = {"heat": "ν per year"}.get(view, key)
-    assert (repr(numbers[key])[:8] if key else "202") in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    figures = np.array([float(n) for n in re.findall(r"-?\d+\.\d+(?:e-?\d+)?", printed)])
+    if view == "table":
+        assert "2020-01-01" in printed
+        return
+    for label, value in numbers.items():
+        if label == "About 95%":
+            for end in value.replace("−", "-").split(" to "):
+                assert np.isclose(figures, float(end), 0, 0.005).any()
+        elif isinstance(value, str):
+            assert value in printed, label
+        else:
+            assert np.isclose(figures, value, 1e-12, 0).any(), label
 
 
 def test_the_opening_scene_ranks_the_student_t_first():
@@ -230,3 +241,47 @@ def test_awkward_data_give_a_picture_or_a_message(name):
         assert all(isinstance(v, str) or np.isfinite(v) for v in numbers.values())
     assert "table" in drawn
     assert ("fit" in drawn) == (name not in ("constant", "identical", "one column"))
+
+
+def notes(scene):
+    return {note.text: note for note in shown(scene).notes}
+
+
+def change_labels(scene):
+    control = next(c for c in scene.shown_controls() if c.key == "x_changes")
+    return [w["label"] for w in control.widgets("auto", scene.state)[0]["widgets"]]
+
+
+@pytest.mark.usefixtures("few_families")
+def test_each_series_choice_is_shown_and_a_wrong_one_can_be_undone():
+    table = PRICES.assign(B=100 * RETURNS[:, 1])
+    scene = upload(opened(), mixed=table.to_csv())
+    assert change_labels(scene) == ["Use x as log returns", "Use y as it is"]
+    assert readings(scene) == pytest.approx(readings(upload(opened(), prices=PRICES.to_csv())))
+    levels = edit(scene, {"x_changes": "none"})
+    assert change_labels(levels)[0] == "Use x as"
+    (doubt,) = (note for text, note in notes(levels).items() if "price level" in text)
+    assert readings(edit(levels, doubt.actions["Use its log returns"])) == readings(scene)
+
+
+@pytest.mark.usefixtures("few_families")
+def test_bad_prices_are_left_out_and_named():
+    table, bad = PRICES.copy(), PRICES.index[[50, 90]]
+    table.iloc[50, 0], table.iloc[90, 1] = 0, -99.99
+    scene = upload(opened(), prices=table.to_csv())
+    assert readings(scene) == readings(upload(opened(), clean=PRICES.drop(bad).to_csv()))
+    warnings = [text for text, note in notes(scene).items() if note.warning]
+    assert [f"{day:%Y-%m-%d}" in text for day, text in zip(bad, warnings, strict=True)] == [
+        True
+    ] * 2
+
+
+@pytest.mark.usefixtures("few_families")
+def test_dated_rainfall_is_fitted_and_drawn_with_its_ties():
+    wet = np.maximum(cs.Gumbel(2).sample(4000, rng=0) - 0.6, 0)
+    rain = pd.DataFrame(30 * wet, pd.date_range("2001", periods=4000, name="Date"), ["A", "B"])
+    scene = upload(opened(), rain=rain.to_csv())
+    assert readings(scene)["θ"] == pytest.approx(2, abs=0.1)
+    assert any("tied value" in text for text in notes(scene))
+    _, data, fitted = shown(scene).panels[1].layers
+    assert np.abs(data.y - fitted.y)[:60].max() < 0.02

@@ -76,7 +76,7 @@ def test_table_is_met_at_its_nodes():
         ([1, 2, 3], [1, 2], "one length"),
         ([1], [1], "at least 2"),
         ([1, 1, 1], [1, 2, 3], "x is constant"),
-        ([1, 2, 3], [1, np.nan, 3], "y holds a missing"),
+        ([1, 2, 3], [np.nan, np.nan, 3], "at least 2 pairs. Dropped 2 rows"),
         ([1, np.inf, 3], [1, 2, 3], "infinite"),
     ],
 )

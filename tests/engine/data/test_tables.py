@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import engine as cs
-from engine.data import tables
-from engine.data.series import paired_returns, resolve_changes
+from engine.data import resolve_changes, tables
 
 DATES = pd.bdate_range("2024-03-04", periods=6)
 PRICES = pd.DataFrame({"A": [4.11, 4.12, 3.11, 3.12, 5, 4], "B": [1, -1, 2, np.nan, 0, 7]}, DATES)
@@ -47,7 +46,7 @@ def test_prices_that_touch_zero_become_differences_after_the_join():
 
 
 def test_equal_steps_stay_tied():
-    steps = paired_returns(tables.store(PRICES), "A", "A", changes="difference")["x"]
+    steps = cs.data_returns(PRICES, "A", changes="difference")["A"]
     assert steps.iloc[0] == steps.iloc[2]
 
 
@@ -62,7 +61,7 @@ def test_tables_without_dates_are_cut_by_row():
     copula = cs.data_copula(cases, "a", "b", 3, 50)
     assert repr(copula).endswith("start=3, end=50)") and cs.parse(repr(copula)) == copula
     np.testing.assert_array_equal(copula.returns(), cases[2:50])
-    assert resolve_changes(tables.store(np.exp((cases - 1.6).cumsum() / 50)), "a", "b") == (
+    assert resolve_changes(tables.store(np.exp((cases - 1.6).cumsum() / 50)), ["a", "b"]) == (
         "log",
         "log",
     )

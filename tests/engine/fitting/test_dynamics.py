@@ -5,8 +5,8 @@ from scipy import special, stats
 
 import engine as cs
 from engine.data.steps import returns_at_step
-from engine.fitting.model import Model
 from engine.fitting.rolling import tau_band, window_copula
+from engine.fitting.rotated_family import RotatedFamily
 from engine.fitting.yearly import fits_by_year
 
 
@@ -54,7 +54,7 @@ def test_a_window_copula_holds_exactly_its_returns(changes):
 def test_fits_by_year_follow_a_change():
     days = [cs.Gaussian(rho).sample(365, rng=0) for rho in (0.8, -0.4, 0.1)]
     data = prices(0.01 * special.ndtri(np.vstack(days)[:735]), freq="D")
-    years = fits_by_year(data, Model(cs.Gaussian))
+    years = fits_by_year(data, RotatedFamily(cs.Gaussian))
     assert [years[y].copula.rho for y in (2001, 2002)] == pytest.approx([0.8, -0.4], abs=0.1)
     assert "fewer than 10" in years[2003]
 

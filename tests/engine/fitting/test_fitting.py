@@ -8,8 +8,8 @@ from scipy import stats
 import engine as cs
 from engine.errors import Interrupted
 from engine.fitting.goodness import cramer_von_mises, markov_chains
-from engine.fitting.model import fittable_families
-from engine.fitting.ranks import paired_ranks, uniform_ranks
+from engine.fitting.observations import paired_ranks, uniform_ranks
+from engine.fitting.rotated_family import fittable_families
 from engine.supervision import supervised
 
 REFERENCE = json.loads((Path(__file__).parent / "pyvinecopulib_fits.json").read_text())
@@ -112,7 +112,7 @@ def test_a_parameter_at_its_bound_has_no_standard_error():
         ((cs.Frank, [1, 1, 1, 1], [1, 2, 3, 4]), "constant"),
         ((cs.Frank, [1, 5, 2, 2], [1, 5, 2, 2]), "Comonotone"),
         ((cs.Frank, [1, 2, 3, 4], [8, 6, 4, 2]), "Countermonotone"),
-        ((cs.Frank, [1, 2, np.nan, 4], [1, 3, 2, 4]), "missing"),
+        ((cs.Frank, [1, np.nan, np.nan, 4], [np.nan, 3, 2, 4]), "missing"),
         ((cs.Frank, [1, 2, 3], [1, 3, 2, 4]), "one length"),
         ((cs.Frank, [1, 2, 3, 4], [1, 3, 2, 4], "moments"), "'mle' or 'itau'"),
         ((cs.Frank(2), [1, 2, 3, 4], [1, 3, 2, 4]), "without brackets"),

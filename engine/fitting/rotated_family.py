@@ -11,10 +11,10 @@ import numpy as np
 from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas.base import Copula
-from engine.copulas.family import Family, families
+from engine.copulas.family import Family, families, require_family
 from engine.copulas.rotation import rotate
 from engine.errors import InputError
-from engine.fitting.ranks import Ranks
+from engine.fitting.observations import PseudoObservations
 from engine.parameters import Parameter
 
 ROTATIONS = (0, 90, 180, 270)
@@ -29,7 +29,7 @@ _RANGES = {
 _REACH = 50
 
 
-class Axis(NamedTuple):
+class SearchAxis(NamedTuple):
     """One parameter, on a scale along which the likelihood curves about evenly."""
 
     low: float
@@ -52,7 +52,7 @@ class Axis(NamedTuple):
         return self.stretch(low) + shares * (self.stretch(high) - self.stretch(low))
 
 
-def _axis(family: type[Family], name: str, declared: Parameter) -> Axis:
+def _axis(family: type[Family], name: str, declared: Parameter) -> SearchAxis:
     domain, (left, right) = declared.domain, declared.typical
     reach = _REACH**2 if declared.log else _REACH
     low = domain.low if domain.includes_low else domain.low + 1e-4
@@ -61,19 +61,19 @@ def _axis(family: type[Family], name: str, declared: Parameter) -> Axis:
     low, high = _RANGES.get((family.__name__, name), (low, high))
     # Toward an excluded 0, as for BB8, ridges of the likelihood are straight in logarithms.
     if declared.log or (domain.low == 0 and not domain.includes_low):
-        return Axis(low, high, declared.typical, math.log, math.exp)
+        return SearchAxis(low, high, declared.typical, math.log, math.exp)
     if (low, high) == (-1, 1) and family.example(**{name: 1.0}).singular_share() > 0:
-        return Axis(-1 + 1e-9, 1 - 1e-9, declared.typical, math.atanh, math.tanh)
-    return Axis(low, high, declared.typical, math.asinh, math.sinh)
+        return SearchAxis(-1 + 1e-9, 1 - 1e-9, declared.typical, math.atanh, math.tanh)
+    return SearchAxis(low, high, declared.typical, math.asinh, math.sinh)
 
 
 @dataclass(frozen=True)
-class Model:
+class RotatedFamily:
     family: type[Family]
     rotation: int = 0
 
     @cached_property
-    def axes(self) -> dict[str, Axis]:
+    def axes(self) -> dict[str, SearchAxis]:
         return {name: _axis(self.family, name, p) for name, p in self.family.parameters().items()}
 
     @cached_property
@@ -105,12 +105,6 @@ class Model:
     def copula(self, member: Family) -> Copula:
         return rotate(member, self.rotation)
 
-    def unturned(self, ranks: Ranks) -> Ranks:
-        """The data as the family sees them before it is rotated."""
-        u, v = ranks.u, ranks.v
-        turned = {90: (v, 1 - u), 180: (1 - u, 1 - v), 270: (1 - v, u)}
-        return Ranks(*turned[self.rotation], ranks.lag) if self.rotation else ranks
-
     def reaches_sign(self, tau: float) -> bool:
         return tau == 0 or int(np.sign(tau)) * self.sign in _signs(self.family)
 
@@ -125,12 +119,8 @@ def fittable_families() -> dict[str, type[Family]]:
     return {name: family for name, family in families().items() if has_density(family)}
 
 
-def require_model(family: object, rotation: object) -> Model:
-    if not (isinstance(family, type) and issubclass(family, Family)):
-        raise InputError(
-            f"family must be a family such as Clayton, without brackets, not {family!r:.60}.",
-            "family",
-        )
+def require_fittable(given: object, rotation: object) -> RotatedFamily:
+    family = require_family(given)
     if not has_density(family):
         raise InputError(
             f"{family.title} cannot be fitted, as it has no density or no continuous parameter. "
@@ -141,7 +131,7 @@ def require_model(family: object, rotation: object) -> Model:
         raise InputError(
             f"rotation = {rotation!r:.40} is not allowed: give 0, 90, 180 or 270.", "rotation"
         )
-    return Model(family, ROTATIONS[ROTATIONS.index(rotation)])
+    return RotatedFamily(family, ROTATIONS[ROTATIONS.index(rotation)])
 
 
 @cached
@@ -158,9 +148,9 @@ def distinct_rotations(family: type[Family]) -> tuple[int, ...]:
     )
 
 
-def candidates(family: type[Family], ranks: Ranks) -> list[Model]:
+def candidates(family: type[Family], ranks: PseudoObservations) -> list[RotatedFamily]:
     """The rotations that lean the way the data do, or all when the data lean neither way."""
-    models = [Model(family, rotation) for rotation in distinct_rotations(family)]
+    models = [RotatedFamily(family, rotation) for rotation in distinct_rotations(family)]
     if abs(ranks.tau_score) < 2:
         return models
     lean = family.example().kendall_tau() * ranks.tau
