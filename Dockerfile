@@ -1,6 +1,6 @@
 FROM python:3.11.7-slim-bookworm
 
-ENV PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 PORT=8050
+ENV PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 PORT=8050 XDG_DATA_HOME=/data
 WORKDIR /app
 
 COPY requirements.txt requirements-redis.txt ./
@@ -14,7 +14,8 @@ COPY pages pages
 COPY serving serving
 RUN venv/bin/pip install -q --no-deps .
 
-RUN useradd --create-home --uid 10001 copulascope
+RUN useradd --create-home --uid 10001 copulascope && install -d -m 700 -o 10001 /data
+VOLUME /data
 USER 10001
 
 EXPOSE 8050

@@ -6,13 +6,15 @@ BIN := .venv/bin
 run: .venv/run-ready
 	$(BIN)/python -m app --open $(ARGS)
 
-test: .venv/test-ready node_modules/axe-core lint
+test: lint
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
 
-lint: .venv/test-ready
+lint: .venv/test-ready node_modules/.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	@if [ -x node_modules/.bin/tsc ] || [ -n "$$CI" ]; then npm run --silent lint; \
+		else echo "The JavaScript was not checked: install Node.js and npm."; fi
 
 benchmarks: .venv/test-ready
 	$(BIN)/pip install -q -r benchmarks/requirements.txt
@@ -30,6 +32,6 @@ $(BIN)/python:
 	$(BIN)/pip install -q -r requirements-dev.txt
 	touch $@
 
-# Only the accessibility test needs it, and that test skips without it outside CI.
-node_modules/axe-core: package.json
-	-npm install --silent --no-audit --no-fund --no-package-lock
+# For the JavaScript's linters and the accessibility test. Outside CI, both skip without them.
+node_modules/.ready: package.json
+	-npm install --silent --no-audit --no-fund --no-package-lock && touch $@

@@ -22,8 +22,9 @@ services:
 
   redis:
     image: redis:7.2.4-alpine
-    # When memory is full, uploads and results go first; the job queue has no expiry and stays.
-    command: [redis-server, --maxmemory, 2gb, --maxmemory-policy, volatile-lru]
+    # When memory is full, results go. Uploads and the job queue have no expiry, and stay.
+    # Changes reach the volume within a minute, and at shutdown.
+    command: [redis-server, --maxmemory, 2gb, --maxmemory-policy, volatile-lru, --save, "60", "1"]
     healthcheck:
       test: [CMD, redis-cli, ping]
       interval: 5s

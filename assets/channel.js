@@ -7,7 +7,7 @@
 
   function channel(name) {
     if (!channels[name]) {
-      const made = (channels[name] = { pending: null });
+      const made = (channels[name] = { pending: null, queue: null, mounted: null });
       made.queue = new Promise((resolve) => (made.mounted = resolve));
     }
     return channels[name];
@@ -44,9 +44,20 @@
     React.useEffect(() => {
       const pending = line.pending;
       if (!loading || !pending) return undefined;
-      return () => setTimeout(pending.reject, 600);
+      return () => void setTimeout(pending.reject, 600);
     }, [loading]);
     return null;
+  };
+
+  // A request beside the callbacks, for files. It rejects with a message for the user.
+  app.fetch = async function (path, method = "GET", content = undefined) {
+    const isFile = content instanceof Blob;
+    const headers = { "Content-Type": isFile ? "application/octet-stream" : "application/json" };
+    const body = isFile ? content : JSON.stringify(content);
+    const response = await fetch(app.address.resource(path), { method, headers, body }).catch(() => null);
+    if (response?.ok) return response;
+    const answer = await response?.json().catch(() => null);
+    throw new Error(answer?.failure ?? `The server did not take it. Try again${isFile ? ", or try a smaller file" : ""}.`);
   };
 
   app.sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -70,7 +70,7 @@
   // `items` are [label, action] pairs.
   app.Menu = function ({ label, items }) {
     const [open, setOpen] = React.useState(false);
-    const trigger = React.useRef();
+    const trigger = React.useRef(null);
     const close = () => {
       setOpen(false);
       trigger.current.focus();
@@ -90,7 +90,7 @@
   };
 
   app.Dialog = function ({ title, onClose, children }) {
-    const dialog = React.useRef();
+    const dialog = React.useRef(null);
     React.useEffect(() => dialog.current.showModal(), []);
     const close = () => dialog.current.close();
     return h(

@@ -12,21 +12,23 @@
     Object.assign(document.createElement("a"), { href, download }).click();
   }
 
-  function saveText(parts, type, name) {
+  function saveFile(parts, type, title, ending) {
     const url = URL.createObjectURL(new Blob(parts, { type }));
-    save(url, name);
+    save(url, fileName(title, ending));
     setTimeout(() => URL.revokeObjectURL(url), 60000);
   }
 
   app.exports = {
+    saveFile,
+
     async csv(only = "") {
       const reply = await app.background.export({ task: "csv", only });
       // Excel needs the byte-order mark to read UTF-8.
-      if (reply) saveText(["\ufeff", reply.text], "text/csv", fileName(only, "csv"));
+      if (reply) saveFile(["\ufeff", reply.text], "text/csv", only, "csv");
     },
 
     async pictures(format, within = document) {
-      for (const node of within.querySelectorAll(".js-plotly-plot")) {
+      for (const node of /** @type {NodeListOf<Described>} */ (within.querySelectorAll(".js-plotly-plot"))) {
         save(await app.picture(node, format), fileName(node.panel.title, format));
       }
     },
@@ -36,9 +38,9 @@
       const message = { task: "report", address: location.href, camera: app.address.camera() };
       const reply = await app.background.export(message);
       if (!reply) return;
-      const source = await (await fetch(document.querySelector("script[src*='vendor/plotly']").src)).text();
+      const source = await (await fetch(document.querySelector("script[src*='vendor/plotly']").getAttribute("src"))).text();
       const [before, after] = reply.text.split("<script data-plotly></script>");
-      saveText([before, "<script>", source, "</script>", after], "text/html", fileName("report", "html"));
+      saveFile([before, "<script>", source, "</script>", after], "text/html", "report", "html");
     },
 
     async useIn(route) {

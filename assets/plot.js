@@ -100,7 +100,7 @@
   }
 
   app.Plot = function ({ panel }) {
-    const ref = React.useRef();
+    const ref = React.useRef(null);
     React.useLayoutEffect(() => {
       const node = ref.current;
       const catchUp = () => {

@@ -36,6 +36,7 @@
       return h("div", { className }, panel.cards.map((card) => h(Card, { key: card.title, card })));
     },
   };
+  /** @type {Component} */
   const Body = React.memo(({ panel }) => h(BODIES[panel.kind], { panel }));
 
   function Tools({ panel }) {
@@ -64,7 +65,7 @@
   // A slow panel keeps its last picture, dimmed, until the next arrives.
   function Panel({ slot, area }) {
     const { jobs, link, stale } = app.session.state;
-    const last = React.useRef({});
+    const last = React.useRef(/** @type {Described} */ ({}));
     const job = slot.kind === "later" ? jobs?.[slot.later] : null;
     const fresh = slot.kind === "later" ? job?.result?.panels[slot.place] : slot;
     if (fresh) last.current = { panel: fresh, slot, view: link.view, title: slot.title };

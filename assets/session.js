@@ -4,7 +4,7 @@
   const listeners = new Set();
   let queued = new Map();
   let wanted = false; // a frame is due even without edits
-  let running = false;
+  let running = null; // the promise of the frames in hand
   let epoch = 0; // rises on navigation, so that a reply for the page before is dropped
   let newEntry = false;
   let gesture = { id: null, at: 0 };
@@ -39,11 +39,12 @@
     },
 
     go(route, link = {}, notices = []) {
-      const kept = session.state.link.present ? { present: "1", ...link } : link;
       app.address.flush();
       app.address.setCamera(null);
-      app.address.write(route, kept, true);
-      load(route, kept, notices);
+      app.address.write(route, session.state.link.present ? { present: "1", ...link } : link, true);
+      const opened = app.address.read(); // a project's link may hold a camera
+      app.address.setCamera(opened.camera);
+      load(route, opened.link, notices);
     },
 
     // `continuing` marks a step of a drag or of play, which Back undoes as one.
@@ -82,8 +83,8 @@
     // Takes the link and the controls from a reply. `edits` are those that it answers.
     adopt(reply, edits = new Map()) {
       const { result, problem, link, errors, notices, ...frame } = reply;
-      const kept = ([id]) => queued.has(id) || (edits.has(id) && id in errors);
-      const entered = Object.fromEntries(Object.entries(session.state.entered).filter(kept));
+      const kept = (id) => queued.has(id) || (edits.has(id) && id in errors);
+      const entered = Object.fromEntries(Object.entries(session.state.entered).filter(([id]) => kept(id)));
       const told = [...session.state.notices, ...notices];
       Object.assign(session.state, { frame, link, errors, entered, notices: told });
     },
@@ -115,7 +116,7 @@
 
   function pump() {
     running ||= drain().finally(() => {
-      running = false;
+      running = null;
       app.address.flush();
       session.settle();
     });
@@ -164,7 +165,7 @@
       await session.show(reply);
       if (!reply.problem) app.background.fillIn();
     }
-    document.body.dataset.frames = ++frames;
+    document.body.dataset.frames = String(++frames);
   }
 
   app.theme = {

@@ -4,24 +4,23 @@
   const h = React.createElement;
 
   async function post(file, limit) {
-    if (file.size > limit) throw new Error(`${file.name} is over 50 MB. Keep fewer rows or columns.`);
-    const headers = { "Content-Type": "application/octet-stream" };
-    const answer = await fetch(app.address.resource("upload"), { method: "POST", headers, body: file })
-      .then((response) => response.json())
-      .catch(() => ({ failure: "The server did not take it. Try again, or try a smaller file." }));
-    if (answer.failure) throw new Error(`${file.name}: ${answer.failure}`);
-    return [answer.hash, file.name];
+    if (file.size > limit) throw new Error("The file is over 50 MB. Keep fewer rows or columns.");
+    const response = await app.fetch(`upload?name=${encodeURIComponent(file.name)}`, "POST", file);
+    return [(await response.json()).hash, file.name];
   }
 
   app.Upload = function ({ widget }) {
-    const [status, setStatus] = React.useState({});
-    const chooser = React.useRef();
+    const [status, setStatus] = React.useState(/** @type {{sending?: boolean, error?: string}} */ ({}));
+    const chooser = React.useRef(null);
 
     async function add(files) {
       setStatus({ sending: true });
-      const outcomes = await Promise.allSettled([...files].map((file) => post(file, widget.limit)));
-      const added = outcomes.filter((o) => o.value).map((o) => o.value);
-      setStatus({ error: outcomes.flatMap((o) => o.reason?.message ?? []).join(" ") });
+      const [added, failures] = [[], []];
+      // In turn, as the first answer may bring the cookie by which the others join its list.
+      for (const file of [...files]) {
+        await post(file, widget.limit).then((entry) => added.push(entry), (error) => failures.push(`${file.name}: ${error.message}`));
+      }
+      setStatus({ error: failures.join(" ") });
       if (added.length) app.session.edit({ [`${widget.id}:add`]: JSON.stringify(added) });
     }
 
@@ -57,7 +56,7 @@
       }),
       h("button", { onClick: () => chooser.current.click() }, app.icon("upload"), status.sending ? "Sending…" : "Choose or drop files"),
       h("textarea", { rows: 1, value: "", placeholder: "or paste a table here", "aria-label": "Paste a table", onPaste: paste, onChange() {} }),
-      h("small", null, widget.help),
+      h("small", null, widget.help, " ", h("button", { className: "link", onClick: () => app.session.update({ dialog: { kind: "uploads", id: widget.id } }) }, "Your uploads")),
       widget.files.map(({ hash, name }) =>
         h("div", { key: hash, className: "file" }, h("span", { title: name }, name), h(app.IconButton, { icon: "close", label: `Remove ${name}`, onClick: remove(hash) })),
       ),

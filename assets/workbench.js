@@ -5,6 +5,7 @@
   const edit = (edits) => () => app.session.edit(edits);
   const openDialog = (dialog) => app.session.update({ dialog });
 
+  /** @type {Component} */
   const TopBar = React.memo(({ pages, route }) =>
     h(
       "header",
@@ -46,6 +47,7 @@
       h("button", { onClick: edit({ pin: "" }), title: "Freeze this result as a baseline" }, app.icon("pin"), "Pin"),
       h(app.Menu, { label: "Use in…", items: others.map((page) => [page.title, () => app.exports.useIn(page.route)]) }),
       h(app.Menu, { label: "Export", items: saves }),
+      h(app.Menu, { label: "Project", items: [["Save project", app.project.save], ["Open project", app.project.choose]] }),
     );
   }
 
@@ -82,6 +84,10 @@
     const show = (title, ...children) => h(app.Dialog, { title, onClose: () => openDialog(null) }, ...children);
     if (dialog.kind === "formula") return show("Formula", h(app.Markdown, { text: frame.formula }));
     if (dialog.kind === "scenarios") return show("Scenarios", h(Scenarios, state));
+    if (dialog.kind === "uploads") {
+      const widget = frame.controls.find((control) => control.id === dialog.id)?.widgets[0];
+      return widget ? show("Your uploads", h(app.UploadList, { widget, onClose: () => openDialog(null) })) : null;
+    }
     const status = dialog.copied ? "Copied to the clipboard." : "Select the text to copy it.";
     return show(dialog.title, h("p", { role: "status" }, status), h("pre", null, dialog.text));
   }
@@ -105,6 +111,7 @@
     );
   }
 
+  /** @param {SessionState} state */
   function Banners({ errors, problem, notices, offline, jobs, result }) {
     const retry = h("button", { onClick: () => app.background.fetchResult() }, "Compute");
     const dimmed = result ? " The dimmed figures are not for these settings." : "";
@@ -165,8 +172,8 @@
     // On a phone the menus scroll sideways, and the open page and view may lie past the edge.
     React.useEffect(() => {
       for (const item of document.querySelectorAll("nav [aria-current], .tabs [aria-pressed=true]")) {
-        const [inner, outer] = [item, item.parentNode].map((node) => node.getBoundingClientRect());
-        item.parentNode.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+        const [inner, outer] = [item, item.parentElement].map((node) => node.getBoundingClientRect());
+        item.parentElement.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
       }
     }, [frame?.title, link.view]);
     React.useLayoutEffect(() => {

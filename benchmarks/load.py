@@ -3,16 +3,22 @@
 Each user opens a view of some page, moves one of its sliders once a second for ten seconds, and
 goes on to another. Like a browser, it asks for slow panels and abandons them at the next move.
 One web worker is killed a tenth of the way in.
+
+Before that, one user's moves are timed beside clients that are silent or far away. To stop there,
+give --users 0.
 """
 
 import argparse
 import contextlib
+import socket
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
+from urllib.parse import urlsplit
 
 import numpy as np
 import psutil
@@ -23,6 +29,7 @@ from tests.support.server import serve
 
 _MOVES_A_VISIT = 10
 _ALONE_VISITS = 100
+_NEIGHBOURS, _ROUND_TRIP, _TIMED_MOVES = 4, 0.05, 40
 
 
 @dataclass
@@ -92,6 +99,49 @@ def user(url: str, seed: int, until: float, tally: Tally) -> None:
         time.sleep(max(due - time.monotonic(), 0))
 
 
+def connect(url: str) -> socket.socket:
+    return socket.create_connection(("127.0.0.1", urlsplit(url).port), timeout=30)
+
+
+def idle_client(url: str, done: threading.Event) -> None:
+    """A browser's spare connections: opened ahead of need, and never used."""
+    while not done.is_set():
+        with connect(url):
+            done.wait(2)
+
+
+def distant_client(url: str, done: threading.Event) -> None:
+    """Its request arrives in two packets, and it learns of the close, each a round trip late."""
+    while not done.is_set():
+        with connect(url) as client:
+            client.sendall(b"GET /healthz HTTP/1.1\r\n")
+            time.sleep(_ROUND_TRIP)
+            client.sendall(b"Host: localhost\r\n\r\n")
+            while client.recv(4096):
+                pass
+            time.sleep(_ROUND_TRIP)
+
+
+def beside_others(url: str) -> None:
+    tab = OpenPage(Connection(url), "/evolution", {"copula": "Clayton(5)"})
+    times = np.linspace(0.01, 0.02, _TIMED_MOVES)
+    for t in times:  # so that all three rounds find the same cache
+        tab.move({"t": f"{t:.6f}"})
+    for label, client in (("no", None), ("idle", idle_client), ("distant", distant_client)):
+        done = threading.Event()
+        with ThreadPoolExecutor(_NEIGHBOURS) as pool:
+            others = [pool.submit(client, url, done) for _ in range(_NEIGHBOURS) if client]
+            try:
+                time.sleep(0.2)
+                seconds = [tab.move({"t": f"{t:.6f}"}).seconds for t in times]
+            finally:
+                done.set()
+        for other in others:
+            other.result()
+        median, worst = 1e3 * np.quantile(seconds, [0.5, 1])
+        print(f"beside {label} clients: median {median:.0f} ms, worst {worst:.0f} ms", flush=True)
+
+
 def family(pid: int) -> list[psutil.Process]:
     return [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
 
@@ -109,6 +159,10 @@ def main() -> None:
     parser.add_argument("--users", type=int, default=30)
     parser.add_argument("--minutes", type=float, default=10)
     options, alone, together = parser.parse_args(), Tally(), Tally()
+    with serve("--workers", "1") as server:
+        beside_others(server.url)
+    if not options.users:
+        return
     with serve() as server, ThreadPoolExecutor(options.users) as pool:
         for _ in zip(
             range(_ALONE_VISITS * _MOVES_A_VISIT), moves(server.url, 1000, alone), strict=False

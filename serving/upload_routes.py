@@ -119,10 +119,7 @@ def _prepare() -> None:
 
 @data_routes.after_app_request
 def _remember_owner(response: Response) -> Response:
-    # With the page itself, so that files which are sent together land in one list. A request
-    # from another site may lack the cookie though the browser has it, and must not replace it.
-    foreign = request.headers.get("Sec-Fetch-Site") == "cross-site"
-    if "secret" in g or (response.mimetype == "text/html" and not foreign):
+    if "secret" in g or (response.mimetype == "text/html" and _COOKIE in request.cookies):
         response.set_cookie(_COOKIE, _secret(), _COOKIE_SECONDS, httponly=True, samesite="Lax")
         response.headers["Cache-Control"] = "private, no-cache"
     return response

@@ -51,7 +51,7 @@ class Upload(Control):
         return self.read(self.write(value + added), state) if part == "add" else added
 
     def widgets(self, value: tuple[UploadedFile, ...], state: State) -> list[Widget]:
-        limits = "Text tables or workbooks, up to 50 MB each."
+        limits = "Up to 50 MB each."
         files = [file._asdict() for file in value]
         widget = {"kind": "upload", "id": self.key, "label": self.label, "files": files}
         return [widget | {"help": limits, "limit": MAX_UPLOAD_BYTES}]

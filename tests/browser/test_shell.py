@@ -197,6 +197,26 @@ def test_a_map_that_changes_alone_looks_as_a_whole_redraw_makes_it(tab):
     assert before != changed == plot.evaluate(look)
 
 
+def test_a_map_is_redrawn_whole_when_plotly_is_not_as_expected(tab):
+    plot = tab.open("/families?view=gallery&copula=Clayton(0.5)").page.locator(".js-plotly-plot")
+    look = """node => [...node.querySelectorAll('.contourlayer :is(image, path)')].map(
+      part => [part.getAttribute('d') ?? part.href.baseVal, getComputedStyle(part).stroke])"""
+    plot.evaluate("node => void node.on('plotly_afterplot', () => (node.wholeRedraw = true))")
+    changes = [
+        "node._fullData[0]._module = { ...node._fullData[0]._module, style: undefined }",
+        """const react = Plotly.react;
+        Plotly.react = (...given) => (given[2].transition ? null.gone : react(...given))""",
+    ]
+    for theta, change in zip((8, 2), changes, strict=True):
+        before = plot.evaluate(look)
+        plot.evaluate(f"node => {{ node.wholeRedraw = false; {change}; }}")
+        tab.enter("copula:theta", theta)
+        assert plot.evaluate("node => node.wholeRedraw")
+        changed = plot.evaluate(look)
+        plot.evaluate("node => Plotly.redraw(node).then(() => null)")
+        assert before != changed == plot.evaluate(look)
+
+
 def test_the_page_says_when_the_server_is_gone_and_carries_on_after(browser):
     with serve("--workers", "1") as first:
         tab = Tab(browser, first.url).open(PARTICLES)

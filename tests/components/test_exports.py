@@ -32,6 +32,25 @@ def test_a_name_stays_text_in_a_spreadsheet_a_figure_and_a_report():
     assert "javascript:" not in report
 
 
+def exported(name):
+    link = show("/evolution", {"pin": "", "pin:0.name": name}, **LINK)["link"]
+    return perform("csv", "/evolution", link, only="Scenarios")["text"]
+
+
+@pytest.mark.parametrize("separator", ",;\t| :\n")
+def test_no_separator_lets_a_name_start_a_formula(separator):
+    name = separator.join(["x", "=1+1", '"@A1"', "+A1", "-1+A1", "＝A1"])
+    for delimiter in {",", separator.replace("\n", ";")}:
+        rows = csv.reader(io.StringIO(exported(name), newline=""), delimiter=delimiter)
+        cells = [cell.lstrip(' "') for row in rows for cell in row]
+        assert not [cell for cell in cells if cell.startswith(tuple("=+-@＝"))]
+
+
+def test_an_ordinary_name_is_exported_as_it_is():
+    name = "X + Y, t = -0.5; P(V | U) -5% a-b"
+    assert name in exported(name)
+
+
 @pytest.mark.parametrize(
     ("number", "text", "error"),
     [

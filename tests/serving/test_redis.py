@@ -2,9 +2,6 @@
 
 import json
 import os
-import shutil
-import socket
-import subprocess
 import sys
 from contextlib import ExitStack
 
@@ -15,17 +12,11 @@ import engine as cs
 from tests.support.server import ROOT, finish, process, serve, upload, whole_frame
 
 
-def test_upload_on_one_server_and_fit_on_the_other(need, tmp_path):
-    redis = need(shutil.which("redis-server"), "Redis")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    shared = {"COPULASCOPE_REDIS_URL": f"redis://127.0.0.1:{port}/0"}
+def test_upload_on_one_server_and_fit_on_the_other(redis, redis_url):
+    shared = {"COPULASCOPE_REDIS_URL": redis_url}
     points = cs.Clayton(3).sample(300, rng=0)
     table = "loss,expense\n" + "\n".join(f"{u:.6f},{v:.6f}" for u, v in points)
     with ExitStack() as stack:
-        command = [redis, "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-        log = stack.enter_context(process(command, cwd=tmp_path, stdout=subprocess.PIPE)).stdout
-        assert any("Ready to accept" in line for line in log)
         command = [sys.executable, "-m", "celery", "-A", "serving.worker", "worker", "-c", "1"]
         stack.enter_context(process(command, cwd=ROOT, env=os.environ | shared))
         one, other = (stack.enter_context(serve("--workers", "1", **shared)) for _ in range(2))

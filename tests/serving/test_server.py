@@ -1,13 +1,18 @@
 import hashlib
 import http.client
+import socket
 import subprocess
 import sys
 import urllib.error
 import urllib.request
+from contextlib import ExitStack
+from urllib.parse import urlsplit
 
+import numpy as np
 import psutil
 import pytest
 
+import engine as cs
 from benchmarks.client import Connection, OpenPage
 from engine.supervision import checkpoint, time_limit
 from serving import replies, tasks
@@ -15,6 +20,7 @@ from serving.jobs import Job
 from serving.routes import PLOTLY_PATH
 from serving.store import shared_store
 from tests.support.chromium import Tab
+from tests.support.frames import readings
 from tests.support.server import ROOT, finish, serve, upload, wait_for
 
 FRAME = {"route": "/evolution", "link": {"copula": "Clayton(5)", "t": "0.01"}}
@@ -26,6 +32,25 @@ def test_a_taken_port_is_named_plainly(server):
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
     assert done.returncode == 1
     assert done.stderr.startswith(f"Port {port} is already in use.")
+
+
+def test_silent_clients_and_those_slow_to_close_hold_up_nobody(server):
+    address, request = ("127.0.0.1", urlsplit(server.url).port), b"GET /healthz HTTP/1.0\r\n\r\n"
+    with ExitStack() as stack:
+        clients = [stack.enter_context(socket.create_connection(address, 30)) for _ in range(60)]
+        # A worker that waited on any of them would by then have given up on the first.
+        for client in reversed(clients):
+            client.sendall(request)
+            assert b'"ok"' in client.makefile("rb").read()
+
+
+def test_a_long_recipe_reaches_a_job_by_its_hash(server):
+    copula = cs.Mixture([cs.Clayton(t) for t in np.linspace(1, 2, 200)], [0.5, 0.5] + [0] * 198)
+    request = {"route": "/evolution", "link": {"copula": repr(copula), "t": "0"}}
+    link = Connection(server.url).ask("frame", request).reply["link"]
+    assert link["copula"].startswith("stored:")
+    done = finish(server.url, request | {"link": link, "task": "result"})
+    assert float(readings(done)["Kendall's τ"]["text"]) == pytest.approx(1 / 3, abs=0.002)
 
 
 def test_static_files_are_compressed_and_cached(server):
