@@ -4,6 +4,7 @@ The floor is pandas, told the file's layout in advance.
 """
 
 import io
+import os
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -11,8 +12,12 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 import engine as cs
+
+# A pool must outlive the arrays that were allocated from it.
+_POOLS: list[pa.MemoryPool] = []
 
 
 def prices(rows: int, columns: int) -> pd.DataFrame:
@@ -34,21 +39,49 @@ def as_german(table: pd.DataFrame) -> tuple[bytes, Callable[..., object]]:
 
 def as_xlsx(table: pd.DataFrame) -> tuple[bytes, Callable[..., object]]:
     table.to_excel(file := io.BytesIO())
-    return file.getvalue(), partial(pd.read_excel, index_col=0, engine="openpyxl")
+    return file.getvalue(), partial(pd.read_excel, index_col=0, engine="calamine")
+
+
+def as_parquet(table: pd.DataFrame) -> tuple[bytes, Callable[..., object]]:
+    return table.to_parquet(), pd.read_parquet
+
+
+def as_json(table: pd.DataFrame) -> tuple[bytes, Callable[..., object]]:
+    return table.to_json(date_format="iso").encode(), pd.read_json
+
+
+def as_report(table: pd.DataFrame) -> tuple[bytes, Callable[..., object]]:
+    """With a title, quoted dates, gaps and a footer, which the floor is told to skip."""
+    text = table.mask(table % 1 < 0.01).to_csv(date_format='"%Y-%m-%d %H:%M"', quotechar="'")
+    floor = partial(pd.read_csv, index_col=0, parse_dates=True, skiprows=2, nrows=len(table))
+    return f"Prices\n\n{text}\nSource: the exchange\n".encode(), floor
 
 
 def seconds(work: Callable[..., object], argument: object) -> float:
-    start = time.process_time()
-    work(argument)
-    return time.process_time() - start
+    """The least CPU time of three runs, with that of the process which parses a workbook."""
+    times = []
+    for _ in range(3):
+        start = sum(os.times()[2:4]) + time.process_time()
+        work(argument)
+        times.append(sum(os.times()[2:4]) + time.process_time() - start)
+    return min(times)
+
+
+def told_the_layout(floor: Callable[..., object], data: bytes) -> None:
+    floor(io.BytesIO(data))
 
 
 def peak_megabytes(data: bytes) -> float:
+    """Python's and NumPy's peak plus Arrow's, which bounds their joint peak from above."""
+    usual = pa.default_memory_pool()
+    _POOLS.append(pool := pa.proxy_memory_pool(usual))
+    pa.set_memory_pool(pool)
     tracemalloc.start()
     cs.read_table(data)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return peak / 2**20
+    pa.set_memory_pool(usual)
+    return (peak + pool.max_memory()) / 2**20
 
 
 def refuse(data: bytes) -> None:
@@ -67,13 +100,16 @@ def main() -> None:
         (as_csv, 1_000_000, 3),
         (as_csv, 2000, 499),
         (as_german, 100_000, 3),
-        (as_xlsx, 10_000, 3),
+        (as_report, 1_000_000, 3),
+        (as_xlsx, 30_000, 3),
+        (as_parquet, 100_000, 3),
+        (as_json, 100_000, 3),
     ):
         data, floor = write(prices(rows, columns))
         own = seconds(cs.read_table, data)
         print(
             f"{write.__name__[3:]:8}{rows:10,}{columns:8}{len(data) / 2**20:6.1f}{own:7.2f}"
-            f"{own / seconds(floor, io.BytesIO(data)):8.1f}{peak_megabytes(data):8.0f}"
+            f"{own / seconds(partial(told_the_layout, floor), data):8.1f}{peak_megabytes(data):8.0f}"
         )
     for name, data in (
         ("51 MB", b"1,2\n" * (51 * 2**18)),

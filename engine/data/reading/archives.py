@@ -1,108 +1,67 @@
-"""Packed files: xlsx workbooks, and text inside a zip or gzip file."""
+"""What kind of file some bytes are, and the text inside a zip or gzip file."""
 
-import datetime
 import gzip
 import io
-import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from enum import Enum, auto
 
-from engine.data.reading.cells import LONGEST_CELL, STORED, Row
-from engine.data.reading.options import HEAD_ROWS, MAX_BYTES, check_bytes, check_shape
-from engine.errors import InputError, Interrupted
+from engine.data.reading.options import MAX_BYTES, MAX_UNPACKED_BYTES
+from engine.errors import InputError
 
-_UNPACKED = "Once unpacked, the file"
+_TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".jsonl")
 
 
-def unpack(data: bytes) -> tuple[bytes, bool]:
-    """The bytes to read, and whether they are a workbook."""
+class Format(Enum):
+    TEXT = auto()
+    WORKBOOK = auto()
+    PARQUET = auto()
+
+
+def unpack(data: bytes) -> tuple[bytes, Format]:
+    """The bytes to read, and their format. A file's name plays no part: it is often wrong."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "The file is an old xls workbook, or has a password. Save it as xlsx or CSV, without "
-            "a password."
-        )
+        return data, Format.WORKBOOK
     try:
         if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-            check_bytes(len(data), _UNPACKED)
+            text = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+            check_unpacked(len(data), len(text), MAX_BYTES)
+            data = text
         elif data.startswith(b"PK\x03\x04"):
             return _unzip(data)
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError):
-        raise _damaged() from None
-    return data, False
+        raise damaged() from None
+    return data, Format.PARQUET if data.startswith(b"PAR1\x15") else Format.TEXT
 
 
-def _unzip(data: bytes) -> tuple[bytes, bool]:
+def _unzip(data: bytes) -> tuple[bytes, Format]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        # zipfile reads no more of a member than its stated size, so the sum is a true bound.
-        check_bytes(sum(member.file_size for member in archive.infolist()), _UNPACKED)
+        size = sum(member.file_size for member in archive.infolist())
         names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-        if any(name.startswith("xl/") and name.endswith("workbook.xml") for name in names):
-            return data, True
-        texts = [name for name in names if name.lower().endswith((".csv", ".tsv", ".txt"))]
+        if "content.xml" in names or any(name.startswith("xl/workbook.") for name in names):
+            check_unpacked(len(data), size, MAX_UNPACKED_BYTES)
+            return data, Format.WORKBOOK
+        texts = [name for name in names if name.lower().endswith(_TEXT_ENDINGS)]
+        # A download may hold a description in JSON beside its table.
+        texts = [name for name in texts if ".json" not in name[-6:].lower()] or texts
         if len(texts) != 1:
             raise InputError(
-                "The file is an archive, but not an xlsx workbook or a single zipped CSV file. "
+                "The file is an archive, but not a workbook or a single zipped CSV file. "
                 "Unpack it, or save the table as CSV or xlsx."
             )
-        return archive.read(texts[0]), False
+        # zipfile reads no more of a member than its stated size, so that is a true bound.
+        check_unpacked(len(data), archive.getinfo(texts[0]).file_size, MAX_BYTES)
+        return archive.read(texts[0]), Format.TEXT
 
 
-def _damaged() -> InputError:
+def check_unpacked(packed: int, unpacked: int, limit: int) -> None:
+    if unpacked > limit:
+        raise InputError(
+            f"The file takes {max(packed / 2**20, 0.1):.1f} MB, but it is compressed, and once "
+            f"unpacked it is over the limit of {limit >> 20:,} MB. Keep only the sheets, columns "
+            "and dates that you need."
+        )
+
+
+def damaged() -> InputError:
     return InputError("The file is damaged or incomplete. Download or save it again.")
-
-
-@contextmanager
-def _opening() -> Iterator[None]:
-    """openpyxl reports a damaged part by whatever error its parsing runs into."""
-    try:
-        yield
-    except (InputError, Interrupted):
-        raise
-    except Exception as error:
-        raise _damaged() from error
-
-
-@contextmanager
-def open_sheets(data: bytes) -> Iterator[dict[str, Iterator[Row]]]:
-    """The rows of each visible sheet, read as they are asked for."""
-    import openpyxl  # slow to import, and most programs never need it
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        with _opening():
-            book = openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-            )
-        try:
-            yield {s.title: _rows(s) for s in book.worksheets if s.sheet_state == "visible"}
-        finally:
-            book.close()
-
-
-def _rows(sheet: Any) -> Iterator[Row]:
-    # Some programs state a wrong size, and cells outside it would be lost.
-    sheet.reset_dimensions()
-    with _opening():
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            if values.count(None) < len(values):
-                check_shape(line - HEAD_ROWS, 1)
-                yield line, [_as_text(value) for value in values]
-            elif line <= HEAD_ROWS:
-                yield line, []
-            else:
-                # Formatting alone may reach a sheet's last row, which is 1,048,576.
-                check_shape(line - 50_000, 1)
-
-
-def _as_text(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e16 else f"{STORED}{value!r}"
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    return str(value)[:LONGEST_CELL].replace(STORED, "")

@@ -1,12 +1,15 @@
 """The rows below the headings, gathered column by column."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import groupby, islice, zip_longest
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from engine.data.reading.cells import Cells, Row
+from engine.data.reading.cells import WHITESPACE, Row, TextColumn, text_array
 from engine.data.reading.options import HEAD_ROWS, MAX_COLUMNS, check_shape
 from engine.supervision import checkpoint
 
@@ -16,16 +19,36 @@ _BATCH = 500
 
 @dataclass
 class Body:
-    """Each column is kept as one text, which takes no more room than the file did."""
+    """All the rows of a table, or a run of them."""
 
     lines: np.ndarray
     # How many cells each row has, up to its last that is not empty.
     widths: np.ndarray
-    columns: list[str]
+    columns: list[pa.Array]
 
-    def cells(self, column: int) -> Cells:
+    @classmethod
+    def of_columns(cls, lines: np.ndarray, columns: list[pa.Array]) -> "Body":
+        """Without the empty columns at the end."""
+        widths = np.zeros(lines.size, int)
+        for width in range(len(columns), 0, -1):
+            lengths = pc.binary_length(pc.utf8_trim(columns[width - 1], WHITESPACE)).to_numpy()
+            widths[(widths == 0) & (lengths > 0)] = width
+            if widths.all():
+                break
+        return cls(lines, widths, columns[: widths.max(initial=0)])
+
+    def cells(self, column: int) -> TextColumn:
         checkpoint()
-        return Cells(self.columns[column])
+        return TextColumn(self.columns[column])
+
+    def opening(self, column: int, length: int) -> str:
+        """The first characters of a column, with a line for each cell."""
+        return "\n".join(self.columns[column][: length + 1].to_pylist())[:length]
+
+    def first_rows(self, count: int) -> list[list[str]]:
+        columns = (column[:count].to_pylist() for column in self.columns)
+        rows = zip(zip(*columns, strict=True), self.widths, strict=False)
+        return [list(cells[:width]) for cells, width in rows]
 
 
 def trimmed(row: Row) -> Row:
@@ -39,26 +62,27 @@ def trimmed(row: Row) -> Row:
     return row
 
 
-def gather(rows: Iterable[Row]) -> Body:
-    rows, count = iter(rows), 0
-    lines, widths = [], []
-    pieces: list[list[str]] = []
-    while batch := list(islice(rows, _BATCH)):
+def gather(rows: Iterable[Row | Body]) -> Body:
+    """One body, from single rows and from runs of rows that are already in columns."""
+    runs, count, width = [], 0, 0
+    for run in _runs(rows):
         checkpoint()
-        numbers, cells = zip(*batch, strict=True)
-        lines.append(np.array(numbers))
-        widths.append(np.fromiter(map(len, cells), int))
-        width = max(len(pieces), widths[-1].max())
-        check_shape(count + len(batch) - HEAD_ROWS, width)
-        pieces += [["\n" * (count - 1)] if count else [] for _ in range(width - len(pieces))]
-        for piece, column in zip_longest(pieces, zip_longest(*cells, fillvalue="")):
-            piece.append(_joined(column or [""] * len(batch)))
-        count += len(batch)
-    return Body(np.concatenate(lines), np.concatenate(widths), ["\n".join(p) for p in pieces])
+        count, width = count + run.lines.size, max(width, len(run.columns))
+        check_shape(count - HEAD_ROWS, width)
+        runs.append(run)
+    columns = []
+    for _ in range(width):
+        pieces = [r.columns.pop(0) if r.columns else pa.repeat("", r.lines.size) for r in runs]
+        columns.append(pa.concat_arrays(pieces))
+    lines, widths = [run.lines for run in runs], [run.widths for run in runs]
+    return Body(np.concatenate(lines), np.concatenate(widths), columns)
 
 
-def _joined(cells: list[str]) -> str:
-    text = "\n".join(cells)
-    if text.count("\n") >= len(cells):
-        return "\n".join(cell.replace("\n", " ") for cell in cells)
-    return text
+def _runs(rows: Iterable[Any]) -> Iterator[Body]:
+    for kind, items in groupby(rows, type):
+        if kind is Body:
+            yield from items
+        while batch := list(map(trimmed, islice(items, _BATCH))):
+            lines, cells = zip(*batch, strict=True)
+            columns = [text_array(column) for column in zip_longest(*cells, fillvalue="")]
+            yield Body(np.array(lines), np.fromiter(map(len, cells), int), columns)

@@ -8,8 +8,8 @@ from typing import IO, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from engine.data.reading import archives, text
-from engine.data.reading.assemble import assemble, join_on_dates
+from engine.data.reading import archives, frames, json_tables, text, workbooks
+from engine.data.reading.assemble import from_rows, join_on_dates
 from engine.data.reading.cells import Row
 from engine.data.reading.options import MAX_BYTES, NoTable, Options, check_bytes
 from engine.data.reading.report import Report, listed
@@ -33,10 +33,31 @@ def read_table(
     sheet: str | None = None,
     skip_unreadable: bool = False,
 ) -> pd.DataFrame:
-    """A CSV, TSV or xlsx file as floats, with its dates ascending in the index if it has any.
+    """A table of floats from a file, with its dates ascending in the index if it has any.
 
-    `source` is a path, bytes or an open file, or a list of them to join on their dates. The
-    options settle what a file leaves open. `table.attrs["notes"]` says what was understood.
+    Parameters
+    ----------
+    source : path, bytes, open file, or a list of them
+        CSV or other text, a workbook (xlsx, xlsb, xls, ods), Parquet or JSON. Several files are
+        joined on their dates.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+    decimal : {".", ","}, optional
+    encoding : str, optional
+        These three settle only what a file leaves open.
+    sheet : str, optional
+        By default, the first visible sheet with a dated table.
+    skip_unreadable : bool
+        Take a cell that cannot be read as missing, instead of refusing the file.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its ``attrs["notes"]`` says what was understood, and which rows were dropped.
+
+    Examples
+    --------
+    >>> cs.read_table(b"Datum;Gold\\n14.03.2024;1.985,20\\n13.03.2024;1.979,05")["Gold"].tolist()
+    [1979.05, 1985.2]
     """
     options = Options(date_order, decimal, encoding, sheet, skip_unreadable)
     sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
@@ -84,13 +105,18 @@ def read_files(files: Sequence[tuple[str, bytes]], options: Options) -> list[Rea
 
 def _read(data: bytes, options: Options) -> tuple[pd.DataFrame, Report]:
     check_bytes(len(data))
-    data, is_workbook = archives.unpack(data)
-    if is_workbook:
-        with archives.open_sheets(data) as sheets:
+    data, kind = archives.unpack(data)
+    if kind is archives.Format.WORKBOOK:
+        with workbooks.open_sheets(data) as sheets:
             return _read_workbook(sheets, options)
     report = Report()
-    rows, separator = text.split_rows(text.decode(data, options.encoding, report), report)
-    return assemble(rows, separator, options, report), report
+    if kind is archives.Format.PARQUET:
+        return frames.from_frame(frames.read_parquet(data), options, report), report
+    decoded = text.decode(data, options.encoding, report)
+    if json_tables.is_json(decoded):
+        return frames.from_frame(json_tables.read_json(decoded, report), options, report), report
+    rows, separator = text.split_rows(decoded, report)
+    return from_rows(rows, separator, options, report), report
 
 
 def _read_workbook(
@@ -110,7 +136,7 @@ def _read_workbook(
         if len(sheets) > 1:
             report.note(f"Sheet {name!r} is read, of {listed(list(map(repr, sheets)), 8)}.")
         try:
-            table = assemble(sheets[name], "", options, report)
+            table = from_rows(sheets[name], "", options, report)
         except NoTable:
             continue
         if isinstance(table.index, pd.DatetimeIndex) and len(table) > 2:

@@ -7,10 +7,19 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from engine.data.reading.cells import STORED, Row, is_missing, shape_of
+from engine.data.reading.cells import (
+    STORED_NUMBER,
+    Row,
+    TextColumn,
+    is_missing,
+    shape_of,
+    text_array,
+)
 from engine.data.reading.date_spellings import match_date, names_dates
-from engine.data.reading.numbers import CURRENCY, spelling
+from engine.data.reading.numbers import CURRENCY, number_format
+from engine.data.reading.numeric_dates import dates_from_numbers
 from engine.data.reading.options import NoTable
+from engine.data.reading.report import Report
 from engine.errors import InputError
 
 _UNIT = re.compile(rf"[\[(].*[\])]|(in )?({CURRENCY}|%|percent|bps?|points|index|units?)|", re.I)
@@ -42,7 +51,7 @@ def kind_of(cell: str) -> Kind:
 def _kind_of_shape(shape: str) -> Kind:
     if not shape:
         return Kind.EMPTY
-    if spelling(shape):
+    if number_format(shape):
         return Kind.NUMBER
     if match_date(shape):
         return Kind.DATE
@@ -73,11 +82,13 @@ def find_layout(head: list[Row]) -> Layout:
     start = _first_data_row(kinds, numeric, date_column)
     while date_column is None and start > 1 and _is_flawed_data(head[start - 1][1], numeric):
         start -= 1
+    label_column = date_column
+    first = _first_labelled_row(head, kinds, start) if date_column is None else None
+    if first is not None and (first > start or numeric == [0, 1]):
+        start, label_column, numeric = first, 0, [i for i in numeric if i > 0]
     used = [i for i in range(width) if any(row[i] is not Kind.EMPTY for row in kinds[start:])]
-    header = _header_block(head[:start], [i for i in numeric if i in used], used, date_column)
-    if date_column is None and any(row.count(Kind.DATE) > max(2, width / 2) for row in kinds):
-        raise InputError("The dates run across the table. Transpose it, so that they run down.")
-    return Layout(start, _names(header, used, date_column, width), header, date_column)
+    header = _header_block(head[:start], [i for i in numeric if i in used], used, label_column)
+    return Layout(start, _names(header, used, label_column, width), header, date_column)
 
 
 def _first_data_row(kinds: list[list[Kind]], numeric: list[int], date_column: int | None) -> int:
@@ -106,6 +117,30 @@ def _first_data_row(kinds: list[list[Kind]], numeric: list[int], date_column: in
     return data[0]
 
 
+def _first_labelled_row(head: list[Row], kinds: list[list[Kind]], start: int) -> int | None:
+    """Where the first column starts to count rows or to give dates such as 202403, if it does.
+
+    The rows above are headings, even if they hold numbers such as maturities.
+    """
+    rows = [i for i in range(start, len(head)) if kinds[i][0] is Kind.NUMBER]
+    if len(rows) < 3 or rows[0] > start + 10 or rows[0] == 0:
+        return None
+    # A mistyped date, or a fraction beside a missing one, belongs to a row of data.
+    for _, cells in head[start : rows[0]]:
+        if re.search(r"\d{3}", cells[0]) or any(re.search(r"\d[.,]\d", c) for c in cells[1:]):
+            return None
+    labels = [head[i][1][0] for i in rows]
+    heading = next(filter(names_dates, (cells[0] for _, cells in head[: rows[0]])), "")
+    unnamed = not head[rows[0] - 1][1][0].strip()
+    if unnamed and labels == list(map(str, range(len(rows)))):
+        return rows[0]
+    try:
+        dates = dates_from_numbers(TextColumn(text_array(labels)), heading, Report())
+    except InputError:
+        return rows[0]
+    return None if dates is None else rows[0]
+
+
 def _is_flawed_data(cells: list[str], numeric: list[int]) -> bool:
     """A row of missing marks, or of numbers with one mistyped, is not a row of headings."""
     kinds = [kind_of(cells[i]) for i in numeric]
@@ -125,7 +160,7 @@ def _header_block(
 
     blocks: list[list[Row]] = [[]]
     for line, cells in above:
-        cells = [" ".join(cell.replace(STORED, "").split()) for cell in cells]
+        cells = [" ".join(cell.replace(STORED_NUMBER, "").split()) for cell in cells]
         if not any(cells):
             blocks.append([])
         elif not all(re.fullmatch(r"[-=:+ ]*|```\w*", cell) for cell in cells):
@@ -146,7 +181,7 @@ def _names(header: list[Row], used: list[int], date_column: int | None, width: i
     series = [i for i in used if i != date_column]
     chosen = _naming_rows(rows, series, date_column)
     # Repeated names are told apart by the rows around them, such as a ticker over its fields.
-    for other in sorted(range(len(rows)), key=lambda r: abs(r - chosen[0]))[:4]:
+    for other in sorted(range(len(rows)), key=lambda r: abs(r - chosen[0]))[:12]:
         wider = sorted({*chosen, other})
         if _repeats(rows, wider, series) < _repeats(rows, chosen, series):
             chosen = wider

@@ -4,9 +4,10 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from engine.arrays import Array
-from engine.data.reading.cells import STORED, Cells
+from engine.data.reading.cells import STORED_NUMBER, TextColumn
 
 CURRENCY = (
     r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪฿₫₿¢￥]|USD|EUR|GBP|GBp|JPY|CHF|CNY|RMB|AUD|CAD|NZD|HKD|SGD|SEK|NOK"
@@ -30,7 +31,7 @@ _SPELLINGS = {
 _AFTER_ZERO = {mark: re.compile(rf"(?<![\d.,' ])0[{mark}]\d") for mark in ".,"}
 
 
-class Spelling(NamedTuple):
+class NumberFormat(NamedTuple):
     """How to read the cells of one shape. `marks` are the decimal marks that they allow."""
 
     digits: slice
@@ -42,9 +43,9 @@ class Spelling(NamedTuple):
     stored: bool = False
 
 
-def spelling(shape: str) -> Spelling | None:
-    if shape.startswith(STORED):
-        return Spelling(slice(1, None), None, 0, False, ".,", False, stored=True)
+def number_format(shape: str) -> NumberFormat | None:
+    if shape.startswith(STORED_NUMBER):
+        return NumberFormat(slice(1, None), None, 0, False, ".,", False, stored=True)
     match = _NUMBER.fullmatch(shape) if len(shape) < 60 else None
     if match is None:
         return None
@@ -52,7 +53,7 @@ def spelling(shape: str) -> Spelling | None:
     marks = "".join(mark for mark, form in _SPELLINGS.items() if form.fullmatch(digits))
     if not marks or signs.count("(") != signs.count(")") or signs.count("-") > 1:
         return None
-    return Spelling(
+    return NumberFormat(
         slice(*match.span("digits")),
         slice(match.start("exponent") + 1, match.end("exponent")) if match["exponent"] else None,
         _POWERS.get((match["scale"] or "").rstrip("."), 0),
@@ -63,58 +64,69 @@ def spelling(shape: str) -> Spelling | None:
 
 
 class NumberColumn:
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: TextColumn) -> None:
         self.cells = cells
-        self.spellings = [spelling(shape) for shape in cells.shapes]
-        self.is_number = cells.where([form is not None for form in self.spellings])
+        self.formats = [number_format(shape) for shape in cells.shapes]
+        self.is_number = cells.where([form is not None for form in self.formats])
 
     def evident_mark(self, rows: np.ndarray) -> str | None:
         """The decimal mark that most of the telling cells among `rows` have."""
         votes = {mark: int(np.sum(self._only(mark) & rows)) for mark in ".,"}
         if any(votes.values()):
             return max(votes, key=lambda mark: votes[mark])
-        if self.open_cells(rows).any():
-            written = "\n".join(self.cells.values[self.open_cells(rows)])
+        if self.ambiguous_cells(rows).any():
+            written = "\n".join(self.cells.texts(self.ambiguous_cells(rows)))
             return next((m for m, after in _AFTER_ZERO.items() if after.search(written)), None)
         return None
 
-    def open_cells(self, rows: np.ndarray) -> np.ndarray:
+    def ambiguous_cells(self, rows: np.ndarray) -> np.ndarray:
         """Cells such as 1,234, which either decimal mark can read."""
-        is_open = [
-            bool(form and form.fractional and len(form.marks) == 2) for form in self.spellings
+        ambiguous = [
+            bool(form and form.fractional and len(form.marks) == 2) for form in self.formats
         ]
-        return self.cells.where(is_open) & rows
+        return self.cells.where(ambiguous) & rows
 
     def has_whole_numbers(self, rows: np.ndarray) -> bool:
-        whole = [bool(form and not form.fractional) for form in self.spellings]
+        whole = [bool(form and not form.fractional) for form in self.formats]
         return bool(np.any(self.cells.where(whole) & rows))
 
     def read(self, mark: str) -> Array:
         """NaN where a cell is no number under this decimal mark."""
         values = np.full(len(self.cells), np.nan)
-        readable = [form is not None and mark in form.marks for form in self.spellings]
-        for code, rows in self.cells.groups(readable):
-            form = self.spellings[code]
+        readable = [form is not None and mark in form.marks for form in self.formats]
+        for code, rows, characters in self.cells.groups(readable):
+            form = self.formats[code]
             assert form is not None
-            values[rows] = _read_group(self.cells.values[rows].tolist(), form, mark)
+            values[rows] = _read_group(characters, form, mark)
         return values
 
     def _only(self, mark: str) -> np.ndarray:
-        return self.cells.where([bool(form and form.marks == mark) for form in self.spellings])
+        return self.cells.where([bool(form and form.marks == mark) for form in self.formats])
 
 
-def _read_group(cells: list[str], form: Spelling, mark: str) -> Array:
-    span = form.digits
-    text = "\n".join([cell[span] for cell in cells])
+def _read_group(characters: np.ndarray, form: NumberFormat, mark: str) -> Array:
+    """The numbers in cells of one shape, given as a matrix of their characters."""
+    digits = characters[:, form.digits]
     if not form.stored:
-        for grouping in ("," if mark == "." else ".", " ", "'"):
-            text = text.replace(grouping, "")
-    digits = text.replace(",", ".").split("\n")
+        first = digits[0].tobytes().decode()
+        if not re.fullmatch(r"\d*\.?\d*" if mark == "." else r"\d*", first):
+            digits = digits[:, [character.isdigit() or character == mark for character in first]]
+            digits[digits == ord(",")] = ord(".")
     # Scaling in the text rounds once, so 0.12% is the same float as 0.0012.
-    if form.exponent:
-        powers = [int(cell[form.exponent]) + form.power for cell in cells]
-        digits = [f"{number}e{power}" for number, power in zip(digits, powers, strict=True)]
-    elif form.power:
-        digits = [f"{number}e{form.power}" for number in digits]
-    values = np.fromiter(map(float, digits), float, len(digits))
+    if form.exponent or form.power:
+        powers = np.full(len(digits), form.power)
+        if form.exponent:
+            powers += _floats(characters[:, form.exponent]).astype(int)
+        distinct, which = np.unique(powers, return_inverse=True)
+        endings = np.array([list(b"e%+05d" % power) for power in distinct], np.uint8)
+        digits = np.hstack([digits, endings[which]])
+    values = _floats(digits)
     return 0.0 - values if form.negative else values
+
+
+def _floats(characters: np.ndarray) -> Array:
+    """Each row as a number, rounded correctly, as `float` would."""
+    count, length = characters.shape
+    starts = pa.py_buffer(np.arange(count + 1, dtype=np.int32) * np.int32(length))
+    texts = pa.StringArray.from_buffers(count, starts, pa.py_buffer(characters.tobytes()))
+    return texts.cast(pa.float64()).to_numpy()

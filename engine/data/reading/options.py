@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields
 from engine.errors import InputError
 
 MAX_BYTES = 50 * 2**20
+# A workbook's XML takes 5 to 10 times the room of the file, and up to 40 times in ods.
+MAX_UNPACKED_BYTES = 1000 * 2**20
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 500
 # As many one-digit cells as the largest file can hold.
@@ -42,11 +44,11 @@ class Options:
         return [f"{name}={value!r}" for name, value in values.items() if value]
 
 
-def check_bytes(size: int, what: str = "The file") -> None:
+def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(
-            f"{what} is larger than the limit of {MAX_BYTES >> 20} MB. Keep only the columns and "
-            "dates that you need, and save it as CSV."
+            f"The file is larger than the limit of {MAX_BYTES >> 20} MB. Keep only the columns and "
+            "dates that you need."
         )
 
 

@@ -8,7 +8,9 @@ from itertools import islice
 
 from charset_normalizer import from_bytes
 
-from engine.data.reading.cells import STORED, Row
+from engine.data.reading.body import Body
+from engine.data.reading.cells import STORED_NUMBER, Row
+from engine.data.reading.fast_csv import has_plain_quotes, parse_block
 from engine.data.reading.layout import Kind, kind_of
 from engine.data.reading.options import HEAD_ROWS, MAX_COLUMNS, NoTable, check_shape
 from engine.data.reading.report import Report
@@ -39,13 +41,16 @@ def decode(data: bytes, encoding: str | None, report: Report) -> str:
     except UnicodeDecodeError:
         text = _decode_legacy(data, marked or encoding or _guess_code_page(data), report)
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:4096].rstrip("\x00"))) > 3:
-        raise InputError("The file is not text or an xlsx workbook. Save the table as CSV or xlsx.")
-    if re.match(r"\s*(<[!?]|<html|<table|%PDF|\{\s*\"|\[\s*[\[{])", text[:4096], re.I):
+        raise InputError("The file is not text, a workbook or Parquet. Save it as CSV or xlsx.")
+    if re.match(r"\s*(<[!?]|<html|<table|%PDF)", text[:4096], re.I):
         raise InputError(
-            "The file is a web page, XML, JSON or PDF, not a table. Download it as CSV or xlsx."
+            "The file is a web page, XML or PDF, not a table. Download it as CSV or xlsx."
         )
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace(STORED, "").replace("\ufeff", "").replace("\x00", "").rstrip("\n\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return (
+        text.replace(STORED_NUMBER, "").replace("\ufeff", "").replace("\x00", "").rstrip("\n\x1a")
+    )
 
 
 def _decode_legacy(data: bytes, encoding: str, report: Report) -> str:
@@ -67,7 +72,7 @@ def _guess_code_page(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def split_rows(text: str, report: Report) -> tuple[Iterator[Row], str]:
+def split_rows(text: str, report: Report) -> tuple[Iterator[Row | Body], str]:
     """The rows, and the separator between their cells."""
     if not text or text.isspace():
         raise NoTable("The file is empty. Download or export it again.")
@@ -81,9 +86,8 @@ def split_rows(text: str, report: Report) -> tuple[Iterator[Row], str]:
     return _rows(text, separator), separator
 
 
-def _lines(text: str) -> Iterator[str]:
-    """Line by line, without holding a second copy of a large text."""
-    start = 0
+def _blocks(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
+    """Runs of whole lines and where they start, so that a large text is never copied whole."""
     while start < len(text):
         end = text.find("\n", start + _BLOCK)
         end = len(text) if end < 0 else end
@@ -92,22 +96,49 @@ def _lines(text: str) -> Iterator[str]:
                 f"A line is over a million characters long, and the limit is {MAX_COLUMNS} "
                 "columns. Put each date on a line of its own."
             )
-        yield from text[start:end].split("\n")
+        yield start, text[start:end]
         start = end + 1
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    lines = _lines(text)
+def _lines(text: str, start: int = 0) -> Iterator[str]:
+    for _, block in _blocks(text, start):
+        yield from block.split("\n")
+
+
+def _rows(text: str, separator: str) -> Iterator[Row | Body]:
+    """The head row by row. Below it, each regular block of lines goes to the fast parser."""
+    lines, line, start = _lines(text), 1, 0
+
+    def counted_lines() -> Iterator[str]:
+        nonlocal line, start
+        for content in lines:
+            line, start = line + 1, start + len(content) + 1
+            yield content
+
+    yield from islice(_parse(counted_lines(), separator, 1), HEAD_ROWS)
+    for position, block in _blocks(text, start):
+        if not has_plain_quotes(block, separator):
+            # A quoted cell may run on into the next block.
+            yield from _parse(_lines(text, position), separator, line)
+            return
+        count = block.count("\n") + 1
+        body = parse_block(block, separator, range(line, line + count))
+        yield from [body] if body else _parse(iter(block.split("\n")), separator, line)
+        line += count
+
+
+def _parse(lines: Iterator[str], separator: str, first_line: int) -> Iterator[Row]:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    line, swallowed_row = 1, re.compile(rf"\n\d[^\n]*[{separator}] ?[-\d]")
+    line, swallowed_row = first_line, re.compile(rf"\n\d[^\n]*[{separator}] ?[-\d]")
     try:
         for cells in reader:
-            if reader.line_num > line and any(map(swallowed_row.search, cells)):
+            following = first_line + reader.line_num
+            if following > line + 1 and any(map(swallowed_row.search, cells)):
                 raise _open_quote(line)
             yield line, cells
-            line = reader.line_num + 1
+            line = following
     except csv.Error:
         raise _open_quote(line) from None
 
@@ -124,14 +155,14 @@ def _detect_separator(text: str) -> str:
     lines = [line[:2000] for line in islice(_lines(text), HEAD_ROWS)]
     lines = lines[:60] + lines[60::20]
     present = [mark for mark in SEPARATORS if mark in "\t;" or any(mark in line for line in lines)]
-    merits = {separator: _merit(lines, separator) for separator in present}
+    scores = {separator: _separator_score(lines, separator) for separator in present}
     # Spaces find numbers inside any text, so they yield to a separator that gives a table.
-    if any(fits and mark != " " and mark in lines[-1] for mark, (_, fits) in merits.items()):
-        merits.pop(" ", None)
-    return max(merits, key=merits.__getitem__)
+    if any(fits and mark != " " and mark in lines[-1] for mark, (_, fits) in scores.items()):
+        scores.pop(" ", None)
+    return max(scores, key=scores.__getitem__)
 
 
-def _merit(lines: list[str], separator: str) -> tuple[int, bool]:
+def _separator_score(lines: list[str], separator: str) -> tuple[int, bool]:
     """The digits understood and, to break a tie, whether the headings are as wide as the data."""
     understood, widths, heading_fits = 0, [0], None
     for line in filter(str.strip, lines):

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from engine.arrays import Array
 from engine.data.reading.body import Body
-from engine.data.reading.cells import Cells
+from engine.data.reading.cells import TextColumn
 from engine.data.reading.date_spellings import TIME_OF_DAY, names_dates
-from engine.data.reading.dates import Dates, calendar_days, dates_from_numbers, read_dates
+from engine.data.reading.dates import Dates, calendar_days, read_dates
 from engine.data.reading.numbers import NumberColumn
+from engine.data.reading.numeric_dates import dates_from_numbers
 from engine.data.reading.options import Options, check_shape
 from engine.data.reading.report import Report
 from engine.errors import InputError
@@ -19,7 +21,7 @@ from engine.errors import InputError
 _CALENDAR = ("year|yr|jahr|année", "month|mo|monat|mois", "day|tag|jour")
 
 
-class Timeline(NamedTuple):
+class DateColumns(NamedTuple):
     dates: Dates
     # The columns that the dates were read from.
     columns: list[int]
@@ -27,20 +29,19 @@ class Timeline(NamedTuple):
 
 def written_dates(
     body: Body, column: int, others: list[int], options: Options, report: Report
-) -> Timeline:
+) -> DateColumns:
     """The dates in `column`, with the times of day from the next column if it holds them."""
-    text, columns = body.columns[column], [column]
-    if column + 1 in others and ":" not in text[:200]:
+    cells, columns = body.columns[column], [column]
+    if column + 1 in others and ":" not in body.opening(column, 200):
         clock = body.cells(column + 1)
         is_time = clock.where([bool(TIME_OF_DAY.fullmatch(shape)) for shape in clock.shapes])
         if is_time.mean() > 0.5:
-            times = np.where(is_time, clock.values, "")
-            text = "\n".join(map(" ".join, zip(text.split("\n"), times, strict=True)))
+            cells = pc.binary_join_element_wise(cells, pc.if_else(is_time, clock.cells, ""), " ")
             columns.append(column + 1)
-    return Timeline(read_dates(Cells(text), body.lines, options, report), columns)
+    return DateColumns(read_dates(TextColumn(cells), body.lines, options, report), columns)
 
 
-def numbered_dates(body: Body, names: list[str], report: Report) -> Timeline | None:
+def numbered_dates(body: Body, names: list[str], report: Report) -> DateColumns | None:
     """Dates written as plain numbers, in one column or as year, month and day."""
 
     def numbers(column: int) -> Array:
@@ -56,20 +57,20 @@ def numbered_dates(body: Body, names: list[str], report: Report) -> Timeline | N
             year, month, np.ones_like(year) if parts[2] is None else numbers(parts[2])
         )
         if np.mean(~np.isnat(days)) > 0.5:
-            return Timeline(Dates(days), [part for part in parts if part is not None])
+            return DateColumns(Dates(days), [part for part in parts if part is not None])
     for column, name in enumerate(names):
         if names_dates(name) or column == 0:
-            dates = dates_from_numbers(numbers(column), name, report)
+            dates = dates_from_numbers(body.cells(column), name, report)
             if dates is not None:
-                return Timeline(dates, [column])
+                return DateColumns(dates, [column])
     return None
 
 
-def spread_labels(frame: pd.DataFrame, labels: np.ndarray) -> pd.DataFrame | None:
+def pivot_by_label(frame: pd.DataFrame, labels: np.ndarray, certain: bool) -> pd.DataFrame | None:
     """A column for each label, if the table lists several series below one another."""
     keys = pd.MultiIndex.from_arrays([frame.index, labels])
     kinds = sorted(set(labels))
-    if not keys.is_unique or "" in kinds:
+    if not keys.is_unique or "" in kinds or (not certain and len(kinds) > min(20, len(frame) / 3)):
         return None
     check_shape(frame.index.nunique(), len(kinds) * frame.shape[1])
     series = {
@@ -81,8 +82,7 @@ def spread_labels(frame: pd.DataFrame, labels: np.ndarray) -> pd.DataFrame | Non
 
 
 def one_row_a_date(frame: pd.DataFrame, lines: np.ndarray, report: Report) -> pd.DataFrame:
-    repeated = frame.index.duplicated()
-    if repeated.any():
+    if not frame.index.is_unique:
         by_date = frame.groupby(level=0)
         conflicts = (by_date.max() > by_date.min()).any(axis=1)
         if conflicts.any():
@@ -93,7 +93,7 @@ def one_row_a_date(frame: pd.DataFrame, lines: np.ndarray, report: Report) -> pd
                 f"{str(date).removesuffix(' 00:00:00')} appears {times} with different values, "
                 f"first on lines {where[0]} and {where[1]}. Keep one row for each date."
             )
-        report.drop("a repeat of another row", lines[repeated])
+        report.drop("a repeat of another row", lines[frame.index.duplicated()])
         return by_date.first()
     if len(frame) > 1 and frame.index.is_monotonic_decreasing:
         report.note("The newest row came first; rows now run from the oldest.")

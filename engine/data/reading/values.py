@@ -19,14 +19,14 @@ _MISSING_CODES = (-99.99, -999, -9999)
 
 
 @dataclass
-class Values:
+class SeriesReader:
     """Reads the chosen `rows` of a body's columns, one column in memory at a time."""
 
     body: Body
     names: list[str]
     rows: np.ndarray
     # The file is separated by semicolons or has dotted dates, as where commas are decimal marks.
-    continental: bool
+    european_style: bool
     separator: str
     options: Options
     report: Report
@@ -40,7 +40,7 @@ class Values:
                 left_out += [repr(self.names[i])] if self.names[i] else []
                 continue
             mark = column.evident_mark(self.rows)
-            if mark is None and column.open_cells(self.rows).any():
+            if mark is None and column.ambiguous_cells(self.rows).any():
                 undecided.append(i)
                 continue
             marks |= {mark} if mark else set()
@@ -68,12 +68,14 @@ class Values:
             return self.options.decimal
         if len(marks) == 1:
             return next(iter(marks))
-        is_open = column.open_cells(self.rows)
+        ambiguous = column.ambiguous_cells(self.rows)
         # 1.234 is taken at face value, unless something in the file hints at thousands.
-        hinted = self.continental or (self.separator != "," and column.has_whole_numbers(self.rows))
-        if not hinted and not any("," in cell for cell in column.cells.values[is_open]):
+        hinted = self.european_style or (
+            self.separator != "," and column.has_whole_numbers(self.rows)
+        )
+        if not hinted and not any("," in cell for cell in column.cells.texts(ambiguous)):
             return "."
-        row = is_open.argmax()
+        row = ambiguous.argmax()
         raise InputError(
             f"The numbers do not show whether their mark is a decimal or a thousands separator: "
             f"{self._place(i, column, row)} could be {column.read('.')[row]:g} or "
@@ -101,10 +103,10 @@ class Values:
             self.report.note(f"{code} is read as a number. If it marks a gap, empty those cells.")
         if mark == ",":
             self.report.note("Numbers have a decimal comma.")
-        if re.search(r"\d ?%", cells.text):
+        if any(re.search(r"\d ?%", shape) for shape in cells.shapes):
             self.report.note("Percentages are divided by 100.")
         return np.where(np.isfinite(values), values, np.nan)[self.rows]
 
     def _place(self, i: int, column: NumberColumn, row: np.intp) -> str:
         name = repr(self.names[i]) if self.names[i] else i + 1
-        return f"{column.cells.values[row]!r:.50} in column {name} on line {self.body.lines[row]}"
+        return f"{column.cells[row]!r:.50} in column {name} on line {self.body.lines[row]}"
