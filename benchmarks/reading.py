@@ -106,10 +106,10 @@ def main() -> None:
         (as_json, 100_000, 3),
     ):
         data, floor = write(prices(rows, columns))
-        own = seconds(cs.read_table, data)
+        own, peer = seconds(cs.read_table, data), seconds(partial(told_the_layout, floor), data)
         print(
             f"{write.__name__[3:]:8}{rows:10,}{columns:8}{len(data) / 2**20:6.1f}{own:7.2f}"
-            f"{own / seconds(partial(told_the_layout, floor), data):8.1f}{peak_megabytes(data):8.0f}"
+            f"{own / peer:8.1f}{peak_megabytes(data):8.0f}"
         )
     for name, data in (
         ("51 MB", b"1,2\n" * (51 * 2**18)),

@@ -57,22 +57,23 @@ def from_frame(frame: pd.DataFrame, options: Options, report: Report) -> pd.Data
     for level in range(frame.index.nlevels):
         labels = frame.index.get_level_values(level)
         if labels.name is not None or labels.dtype.kind not in "iu" or _are_periods(labels):
-            names.append("Date" if labels.name is None and level == 0 else _name(labels.name))
             columns.append(_texts(pd.Series(labels)))
-            if labels.name is None and kind_of(columns[-1][0].as_py()) is Kind.TEXT:
-                names[-1] = ""
+            kind = kind_of(columns[-1][0].as_py())
+            dated = _are_periods(labels) if labels.dtype.kind in "iuf" else kind is not Kind.TEXT
+            names.append("Date" if labels.name is None and dated else _name(labels.name))
     names += map(_name, frame.columns)
     columns += [_texts(values) for _, values in frame.items()]
     body = Body.of_columns(np.arange(len(frame)) + 1, columns)
-    head = [(1, names), *enumerate(body.first_rows(MAX_COLUMNS if len(frame) < 1000 else 0), 2)]
-    if len(frame) <= MAX_COLUMNS and (across := find_dates_across(head)) and across.line == 1:
-        return from_rows(iter(head), "", options, report)
+    if len(frame) < MAX_COLUMNS:
+        head = [(1, names), *enumerate(body.first_rows(len(frame)), 2)]
+        if (across := find_dates_across(head)) and across.line == 1:
+            return from_rows(iter(head), "", options, report)
     check_shape(*frame.shape)
     return from_columns(names, body, options, report)
 
 
 def _are_periods(labels: pd.Index) -> bool:
-    """Whether whole numbers in an index are years, 202401 or 20240131, and not row numbers."""
+    """Whether the numbers in an index are years, 202401 or 20240131, and not row numbers."""
     low, high = labels.min(), labels.max()
     return any(1600 * scale <= low and high < 2200 * scale for scale in (1, 100, 10_000))
 

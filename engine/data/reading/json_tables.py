@@ -19,12 +19,14 @@ from engine.errors import InputError
 from engine.supervision import checkpoint
 
 _SPACE = re.compile(r"\s*")
+# An object, a list of objects or lists, or nothing but a list of numbers.
+_OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{]|\[[-+\d.eEnul,\s]*+\]\s*$)')
 _QUOTED = re.compile(r"'([^']*)'|\"([^\"]*)\"")
 _EPOCH_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
 
 def is_json(text: str) -> bool:
-    return re.match(r'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*\]\s*$)', text[:4096]) is not None
+    return _OPENING.match(text) is not None
 
 
 def read_json(text: str, report: Report) -> pd.DataFrame:
@@ -110,6 +112,8 @@ def _frame(document: Any) -> pd.DataFrame:
         return pd.DataFrame(document)
     if any(isinstance(part, list | dict) for part in parts):
         raise ValueError("neither columns nor a series")
+    if any(map(names_dates, document)):  # JSON Lines with a single line
+        return _from_rows([document])
     return pd.DataFrame({"Value": parts}, _labels(list(document)))
 
 
@@ -157,7 +161,7 @@ def _likeness_to_rows(labels: pd.Index) -> tuple[bool, bool, int]:
 
 
 def _epoch_dates(labels: pd.Index, expected: bool, report: Report) -> pd.Index | None:
-    """Counts of time since 1970. Unless `expected` here, they must be whole minutes in order."""
+    """Counts of time since 1970. Unless `expected` here, they must tick like a clock."""
     if isinstance(labels, pd.MultiIndex):
         levels = [labels.get_level_values(i) for i in range(labels.nlevels)]
         dated = [_epoch_dates(level, False, report) for level in levels]
@@ -173,8 +177,16 @@ def _epoch_dates(labels: pd.Index, expected: bool, report: Report) -> pd.Index |
         return None
     unit = "s" if largest < 5e9 else "ms" if largest < 2e13 else "us" if largest < 2e16 else "ns"
     stamps = pd.DatetimeIndex(pd.to_datetime(labels, unit=unit, utc=True))  # type: ignore[call-overload]
-    in_order = labels.is_monotonic_increasing or labels.is_monotonic_decreasing
-    if not expected and not (in_order and unit != "s" and (stamps.floor("min") == stamps).all()):
+    if not expected and not _tick_like_a_clock(stamps, "D" if unit == "s" else "min"):
         return None
     report.note(f"The dates are read as {_EPOCH_UNITS[unit]} since 1970, in UTC.")
     return stamps
+
+
+def _tick_like_a_clock(stamps: pd.DatetimeIndex, whole: str) -> bool:
+    """In order, and either round or evenly spaced, which amounts of money are not."""
+    if not (stamps.is_monotonic_increasing or stamps.is_monotonic_decreasing):
+        return False
+    steps = np.diff(stamps.to_numpy("datetime64[us]"))
+    even = steps.size > 3 and np.mean(steps == steps[0]) > 0.5 and steps[0] != np.timedelta64(0)
+    return bool(even or (stamps.floor(whole) == stamps).all())

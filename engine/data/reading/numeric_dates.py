@@ -70,7 +70,7 @@ def _years_with_a_point(values: Array, heading: str, report: Report) -> np.ndarr
     numbers = np.clip(values[present], 0, 1e4)
     year, hundredths = np.divmod(np.round(100 * numbers).astype(int), 100)
     exact = (np.abs(100 * numbers - np.round(100 * numbers)) < 1e-6) & (year > 1500) & (year < 2200)
-    if numbers.size < 2 or np.mean(exact & (hundredths > 0)) < 0.9:
+    if numbers.size < 2 or np.mean(exact & (hundredths > 0)) < 0.7:
         return None
     period, meaning = hundredths, "year and month"
     if np.mean(np.isin(hundredths, range(20, 91, 10))) > 0.25:
@@ -83,12 +83,14 @@ def _years_with_a_point(values: Array, heading: str, report: Report) -> np.ndarr
             period, meaning = 3 * period - 2, "year and quarter"
     stamps = calendar_days(np.where(exact, year, 0), period, np.ones_like(year))
     known = stamps[~np.isnat(stamps)]
-    in_order = abs(np.sign(np.diff(known).astype(int)).sum()) > 0.8 * (known.size - 1)
     # Half-years and decimal years, such as 2024.5, are not months.
     likely = names_dates(heading) and (meaning == "year and quarter" or hundredths.min() <= 12)
-    if known.size < 0.9 * numbers.size or not (
-        _run_like_months(known) or (likely and in_order) or (likely and heading.isalpha())
-    ):
+    steps = np.diff(known.astype("datetime64[M]").astype(int))
+    in_order = np.all(steps >= 0) or np.all(steps <= 0)
+    unnamed_months = not heading and steps.size > 4 and in_order and np.all(np.abs(steps) == 1)
+    # A heading such as "Year-end price" names dates less surely than "Date" does.
+    named = likely and (in_order or heading.isalpha())
+    if known.size < 0.7 * numbers.size or not (named or unnamed_months or _run_like_months(known)):
         return None
     if meaning == "year and quarter" and not (period.max() == 10 and np.ptp(year) > 0):
         raise InputError(

@@ -70,8 +70,12 @@ def _count_periods(cells: list[str], labels: list[str]) -> bool:
     # Any five digits could be a spreadsheet's day number, so those need more evidence.
     if re.fullmatch(r"\d{4,5}", cells[0]) and int(cells[0]) > 7000 and len(cells) < 10:
         dates = dates_from_numbers(column, labels[-1], report)
-    if dates is None or dates.minutes_east is not None or np.isnat(dates.local).any():
+    if dates is None or np.isnat(dates.local).any():
         return False
+    if dates.minutes_east is not None and np.any(
+        dates.local != dates.local.astype("datetime64[D]")
+    ):
+        return False  # large numbers count time since 1970 only if they are whole days
     steps = np.diff(dates.local.astype("datetime64[D]")).astype(int)
     if not (np.all(steps > 0) or np.all(steps < 0)):
         return False

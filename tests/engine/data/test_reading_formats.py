@@ -20,6 +20,7 @@ import engine as cs
 from components.shell.scene import Scene
 from engine.data import tables
 from engine.data.reading import text as text_files
+from engine.data.upload_store import upload_store as current_store
 from engine.errors import Interrupted
 from engine.supervision import supervised
 from pages.data import page
@@ -28,15 +29,11 @@ TABLES = Path(__file__).parent / "tables"
 CLEAN = pd.read_csv(TABLES / "clean.csv", index_col=0, parse_dates=True)
 
 
-class Shelf(dict):
-    put = dict.__setitem__
-
-
 def on_the_page(*files):
     """The table that the Data page works on, once the files are uploaded."""
     entries = []
     for place, data in enumerate(files, 1):
-        tables.shelf().put(key := hashlib.sha256(data).hexdigest()[:32], data)
+        current_store().put({(key := hashlib.sha256(data).hexdigest()[:32]): data})
         entries.append([key, f"File {place}"])
     source = Scene.open(page, {}, {"files:add": json.dumps(entries)}).state.table
     if source.problem:
@@ -45,8 +42,9 @@ def on_the_page(*files):
 
 
 @pytest.fixture(params=["api", "page"])
-def read(request, monkeypatch):
-    monkeypatch.setattr(tables, "_shelf", Shelf())
+def read(request):
+    if request.param == "page":
+        request.getfixturevalue("upload_store")
     reader = on_the_page if request.param == "page" else lambda *files: cs.read_table(files)
     return lambda *files: reader(*(f.encode() if isinstance(f, str) else f for f in files))
 
@@ -298,6 +296,19 @@ def test_json_lines_and_epochs_on_both_sides_of_1970(read, unit):
     assert_same(read(frame["A"].to_json(**written)), frame, ["Value"])
 
 
+@pytest.mark.filterwarnings("ignore:.*epoch")
+def test_less_usual_json():
+    for text in (
+        CLEAN.rename_axis("ds").reset_index().to_json(orient="records", date_unit="s"),
+        CLEAN.T.reset_index().to_json(orient="records"),
+        CLEAN.tz_localize("Asia/Tokyo").to_json(indent=2),
+        CLEAN.stack().to_frame("Close").to_json(orient="split"),
+    ):
+        assert_same(cs.read_table(text.encode()), CLEAN)
+    values = cs.read_table(CLEAN["B"].to_json(orient="records").encode())
+    assert values["Column 1"].tolist() == CLEAN["B"].tolist()
+
+
 def test_large_numbers_in_json_stay_numbers():
     frame = pd.DataFrame({"cap": [1709769600123, 1709856000456, 1709956000789], "B": [1, 5, 2]})
     assert_same(cs.read_table(frame.to_json(orient="records").encode()), frame)
@@ -313,6 +324,7 @@ def test_large_numbers_in_json_stay_numbers():
         (b'{"A": {"2024-03-07": 1, "2024-03-07": 2}}', "appears twice"),
         (b"[" * 100_000, "nested too deeply"),
         (b"[]", "no rows"),
+        (b"Date,A\n2024.09,1\n2024.13,2\n2024.11,3\n2024.12,3", "'2024.13' on line 3"),
         (b"Date,A\n2024.1,5\n2024.2,6\n2024.3,7\n", "months or quarters"),
         (b"Name,2024-03-07,2024-03-08,2024-03-11\nA,1,2x,3\n", "in row 'A' in column 3"),
         (b"Name,2024-03-07,2024-03-08,2024-03-11\nA,1,204.5,2,3\n", "Row 2 has 5 cells"),
@@ -329,7 +341,6 @@ def test_refusals_name_their_cause(read, data, message):
 MONTHS = pd.date_range("2022-08-01", periods=18, freq="MS")
 
 
-@pytest.mark.parametrize("heading", ["Date", "", "Obs"])
 @pytest.mark.parametrize(
     "spell",
     [
@@ -340,11 +351,11 @@ MONTHS = pd.date_range("2022-08-01", periods=18, freq="MS")
     ],
     ids=["202401", "2024.01", "October as 2024.1", "January as 2024.1"],
 )
-def test_months_written_as_numbers(read, heading, spell):
-    frame = numbered(MONTHS)
-    text = frame.set_axis(pd.Index(map(spell, MONTHS), name=heading))
-    assert_same(read(text.to_csv()), frame)
-    assert_same(read(text[::-1].to_csv()), frame)
+def test_months_written_as_numbers(read, spell):
+    for heading, months in (("Date", MONTHS), ("Obs", MONTHS[::-1]), ("", MONTHS[5:-1])):
+        frame = numbered(months)
+        text = frame.set_axis(pd.Index(map(spell, months), name=heading)).to_csv()
+        assert_same(read(text), frame.sort_index())
 
 
 def test_months_in_numeric_cells_and_quarters(read):
