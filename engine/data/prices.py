@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.caching import cached
 from engine.data import tables
-from engine.data.screening import Suspect, screen
+from engine.data.screening import Screened, screen
 from engine.errors import InputError
 from engine.parameters import Domain
 
@@ -19,8 +19,9 @@ _ROWS = Domain.of("[1, 1e9]", whole=True)
 
 
 @cached
-def screened(table: str, name: str) -> tuple[pd.Series, list[Suspect]]:
-    return screen(tables.column(table, name))
+def screened(table: str, names: tuple[str, ...]) -> list[Screened]:
+    # One entry for all the series, as each entry is charged for a table that its key holds.
+    return [screen(tables.column(table, name)) for name in names]
 
 
 def shared_prices(table: str, names: Sequence[str]) -> pd.DataFrame:
@@ -34,7 +35,7 @@ def shared_prices(table: str, names: Sequence[str]) -> pd.DataFrame:
 
 @cached
 def _shared_prices(table: str, names: tuple[str, ...]) -> pd.DataFrame:
-    columns = [screened(table, name)[0] for name in names]
+    columns = [found.values for found in screened(table, names)]
     prices = pd.concat(columns, axis=1, join="inner", ignore_index=True)
     if len(prices) < 3:
         shortest = min(columns, key=len)

@@ -48,7 +48,7 @@ def resolve_changes(table: str, names: Sequence[str], changes: Changes = "auto")
 
 @cached
 def behaviours(table: str, names: tuple[str, ...]) -> tuple[Behaviour, ...]:
-    dated, columns = tables.is_dated(table), [screened(table, n)[0].to_numpy() for n in names]
+    dated, columns = tables.is_dated(table), [s.values.to_numpy() for s in screened(table, names)]
     # Cases sorted by one column make every related column look like a price.
     if not dated and any(map(is_sorted, columns)):
         return (Behaviour("none", False),) * len(names)

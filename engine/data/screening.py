@@ -28,8 +28,14 @@ class Suspect(NamedTuple):
     dropped: bool
 
 
-def screen(series: pd.Series) -> tuple[pd.Series, list[Suspect]]:
-    """The series without its gaps, codes and bad ticks, and all that was found in it."""
+class Screened(NamedTuple):
+    """A series without its gaps, codes and bad ticks, and all that was found in it."""
+
+    values: pd.Series
+    suspects: list[Suspect]
+
+
+def screen(series: pd.Series) -> Screened:
     series, suspects = series.dropna(), []
     dated = isinstance(series.index, pd.DatetimeIndex)
 
@@ -41,7 +47,7 @@ def screen(series: pd.Series) -> tuple[pd.Series, list[Suspect]]:
 
     found(_codes(series.to_numpy()), "{name} holds a missing-value code {where}.", True)
     if series.size < 5 or (not dated and is_sorted(series.to_numpy())):
-        return series, suspects
+        return Screened(series, suspects)
     bad_tick = "{name} has a bad tick, far from the values around it, {where}."
     found(_placeholders(series.to_numpy(), dated), bad_tick, True)
     values = series.to_numpy()
@@ -57,7 +63,7 @@ def screen(series: pd.Series) -> tuple[pd.Series, list[Suspect]]:
     elif kind == "difference" and np.sum(values <= 0) <= min(3, values.size / 20):
         finding = "{name} is above zero except {where}, so it has no log returns over all dates."
         found(values <= 0, finding, False)
-    return series, suspects
+    return Screened(series, suspects)
 
 
 def _codes(values: Array) -> np.ndarray:

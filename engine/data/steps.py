@@ -63,7 +63,7 @@ def returns_at_step(data: DataCopula, steps_per_year: int = 12) -> StepReturns:
 
 def _totals(data: DataCopula, position: int, frequency: str) -> pd.Series:
     """A series of returns summed over each step, with the days that the other series lacks."""
-    own = screened(data.table, data.names[position])[0].loc[data.start : data.end]
+    own = screened(data.table, data.names)[position].values.loc[data.start : data.end]
     if behaviours(data.table, data.names)[position].gross:
         own = own.transform("log")
     return own.groupby(pd.DatetimeIndex(own.index).to_period(frequency)).sum()

@@ -117,7 +117,7 @@ TABLE = View(
     "Table",
     draw,
     formula=r"""Both series are kept on the dates where each has a value, and cut to the period.
-Then prices $P_t$ become log returns, or differences if the series ever touches zero:
+Returns stay as they are. Prices $P_t$ become log returns, or differences if they reach zero:
 
 $$r_t = \log P_t - \log P_{t-1} \qquad\text{or}\qquad r_t = P_t - P_{t-1}.$$""",
     python=python,

@@ -129,7 +129,7 @@ def test_many_series_meet_across_holidays_and_a_late_start():
     assert list(found.index) == list(expected.index) and list(found) == ["C", "A", "B"]
     late, holidays = found.attrs["notes"]
     assert f"C starts at {DAYS[100]:%Y-%m-%d}, so 100 earlier rows" in late
-    assert "A has no value on 2 rows" in holidays
+    assert "Left out 2 rows without a value of A: 2019-02-25, 2019-02-26" in holidays
     assert cs.data_returns(table, list("ABC"), start=DAYS[400]).attrs["notes"] == []
 
 
