@@ -26,11 +26,19 @@ _EPOCH_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns"
 
 
 def is_json(text: str) -> bool:
-    return _OPENING.match(text) is not None
+    return _OPENING.match(_unwrapped(text)) is not None
+
+
+def _unwrapped(text: str) -> str:
+    """Without the comments or the Markdown fence above it, which pasted JSON may have."""
+    above = re.match(r"(?:[ \t]*(?://|#|```).*\n)+", text)
+    if above is None:
+        return text
+    return "\n" * above[0].count("\n") + text[above.end() :].rstrip().removesuffix("```")
 
 
 def read_json(text: str, report: Report) -> pd.DataFrame:
-    documents = _documents(text)
+    documents = _documents(_unwrapped(text))
     try:
         frame = _frame(documents[0] if len(documents) == 1 else documents)
     except InputError:

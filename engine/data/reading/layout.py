@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -26,7 +26,7 @@ _UNIT = re.compile(rf"[\[(].*[\])]|(in )?({CURRENCY}|%|percent|bps?|points|index
 _LONGEST_NAME = 120
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     EMPTY = auto()
     MISSING = auto()
     DATE = auto()
@@ -47,6 +47,14 @@ def kind_of(cell: str) -> Kind:
     return _kind_of_shape(shape_of(cell[:80]))
 
 
+def _kinds_in_row(cells: list[str]) -> list[Kind]:
+    """`kind_of` each cell, with one pass over the whole row, since it may have hundreds."""
+    shapes = shape_of("\0".join([cell[:80] for cell in cells])).split("\0")
+    if len(shapes) != len(cells):
+        return list(map(kind_of, cells))
+    return list(map(_kind_of_shape, map(str.strip, shapes)))
+
+
 @lru_cache(4096)
 def _kind_of_shape(shape: str) -> Kind:
     if not shape:
@@ -63,7 +71,7 @@ def _kind_of_shape(shape: str) -> Kind:
 def find_layout(head: list[Row]) -> Layout:
     width = max((len(cells) for _, cells in head), default=0)
     head = [(line, cells + [""] * (width - len(cells))) for line, cells in head]
-    kinds = [[kind_of(cell) for cell in cells] for _, cells in head]
+    kinds = [_kinds_in_row(cells) for _, cells in head]
     numeric_rows = [row for row in kinds if Kind.NUMBER in row]
     if not numeric_rows:
         raise NoTable(

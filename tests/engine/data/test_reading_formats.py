@@ -300,6 +300,7 @@ def test_json_lines_and_epochs_on_both_sides_of_1970(read, unit):
 def test_less_usual_json():
     for text in (
         CLEAN.rename_axis("ds").reset_index().to_json(orient="records", date_unit="s"),
+        f"```json\n// prices\n{CLEAN.to_json()}\n```\n",
         CLEAN.T.reset_index().to_json(orient="records"),
         CLEAN.tz_localize("Asia/Tokyo").to_json(indent=2),
         CLEAN.stack().to_frame("Close").to_json(orient="split"),
