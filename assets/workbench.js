@@ -13,6 +13,7 @@
       h(app.Link, { route: "/", className: "brand" }, h("img", { src: app.address.resource("assets/icon.svg"), alt: "" }), "Copulascope"),
       h("nav", { "aria-label": "Pages" }, pages.filter((page) => page.route !== "/").map((page) =>
         h(app.Link, { key: page.route, route: page.route, "aria-current": page.route === route ? "page" : undefined }, page.title))),
+      h(app.Menu, { label: "Project", items: [["Save project", app.project.save], ["Open project", app.project.choose]] }),
       h(app.IconButton, { icon: "present", label: "Presentation mode", onClick: edit({ present: "1" }) }),
       h(app.IconButton, { icon: "theme", label: "Switch between light and dark", onClick: () => app.theme.toggle() }),
     ),
@@ -47,7 +48,6 @@
       h("button", { onClick: edit({ pin: "" }), title: "Freeze this result as a baseline" }, app.icon("pin"), "Pin"),
       h(app.Menu, { label: "Use in…", items: others.map((page) => [page.title, () => app.exports.useIn(page.route)]) }),
       h(app.Menu, { label: "Export", items: saves }),
-      h(app.Menu, { label: "Project", items: [["Save project", app.project.save], ["Open project", app.project.choose]] }),
     );
   }
 

@@ -3,16 +3,19 @@
 import ast
 import difflib
 import inspect
+import re
 import warnings
 from collections.abc import Callable
-from functools import cache
 from typing import Any, TypeVar
 
+from engine.caching import cached
 from engine.errors import InputError
 from engine.supervision import checkpoint
 
 MAX_CHARACTERS = 1_000_000
 MAX_LEVELS = 12
+_WORTH_CACHING = 4000
+_UPLOAD = re.compile(r"[0-9a-f]{32}")
 
 REGISTRY: dict[str, Callable[..., Any]] = {}
 
@@ -34,6 +37,12 @@ def parse(recipe: str) -> Any:
             f"The recipe has {len(recipe):,} characters, and at most {MAX_CHARACTERS:,} are "
             "allowed. Use fewer parts."
         )
+    # One that names an upload is read anew, since the upload may have been deleted meanwhile.
+    remember = len(recipe) > _WORTH_CACHING and not _UPLOAD.search(recipe)
+    return (cached(_read) if remember else _read)(recipe)
+
+
+def _read(recipe: str) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(recipe.strip(), mode="eval").body
@@ -80,22 +89,17 @@ def _registered(name: str) -> Callable[..., Any]:
     raise InputError(f"Unknown name {name!r:.60} in the recipe. {advice}")
 
 
-@cache
-def _signature(builder: Callable[..., Any]) -> inspect.Signature:
-    return inspect.signature(builder)
-
-
 def _call(builder: Callable[..., Any], args: list[Any], kwargs: dict[str, Any]) -> Any:
-    signature = _signature(builder)
-    usage = f"{builder.__name__}({', '.join(signature.parameters)})"
-    try:
-        signature.bind(*args, **kwargs)
-    except TypeError as error:
-        raise InputError(f"The call does not fit {usage}: {error!s:.100}.") from None
     checkpoint()
     try:
         return builder(*args, **kwargs)
     except InputError:
         raise
     except (TypeError, ValueError, AttributeError, OverflowError) as error:
+        signature = inspect.signature(builder)
+        usage = f"{builder.__name__}({', '.join(signature.parameters)})"
+        try:
+            signature.bind(*args, **kwargs)
+        except TypeError as misfit:
+            raise InputError(f"The call does not fit {usage}: {misfit!s:.100}.") from None
         raise InputError(f"An argument of {usage} is of the wrong kind. Check each.") from error

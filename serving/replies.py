@@ -6,6 +6,7 @@ from functools import wraps
 from typing import Any
 
 from components.shell import frame
+from components.shell.long_values import is_long
 from engine import InputError
 from engine.errors import Interrupted
 from engine.supervision import time_limit
@@ -16,6 +17,8 @@ log = logging.getLogger(__name__)
 
 # Work that needs longer than this moves to a job, which has progress and can be cancelled.
 REQUEST_SECONDS = 1.0
+# Controls cannot be left to a job, and the longest recipe takes seconds to read.
+_LONG_VALUE_SECONDS = 8.0
 _JOB_TASKS = ("result", "later", "report")
 
 Reply = dict[str, Any]
@@ -40,9 +43,14 @@ def _replying(answer: Callable[[tasks.Message], Reply]) -> Callable[[Any], Reply
     return reply
 
 
+def _seconds_for(message: tasks.Message) -> float:
+    texts = [*message.texts("link").values(), *message.texts("edits").values()]
+    return _LONG_VALUE_SECONDS if any(map(is_long, texts)) else REQUEST_SECONDS
+
+
 @_replying
 def frame_reply(message: tasks.Message) -> Reply:
-    with time_limit(REQUEST_SECONDS):
+    with time_limit(_seconds_for(message)):
         visit = message.visit()
     reply = frame.describe(tasks.site(), visit)
     try:
@@ -67,7 +75,7 @@ def task_reply(message: tasks.Message) -> Reply:
         return {}
     if step == "start" and fields.get("task") not in _JOB_TASKS:
         try:
-            with time_limit(REQUEST_SECONDS):
+            with time_limit(_seconds_for(message)):
                 return tasks.perform(fields)
         except Interrupted:
             pass

@@ -13,9 +13,14 @@ _REFERENCE = re.compile(r"stored:([0-9a-f]{32})")
 _CHUNK = re.compile(r"(?:[^,]*+,){400}|.+", re.DOTALL)
 
 
+def is_long(text: str) -> bool:
+    """Whether the text is a long value, or stands for one."""
+    return len(text) > LONGEST_IN_A_LINK or _REFERENCE.fullmatch(text) is not None
+
+
 def shorten(text: str) -> str:
     """What a link holds for `text`. Raises `StoreFull`."""
-    if len(text) <= LONGEST_IN_A_LINK and not _REFERENCE.fullmatch(text):
+    if not is_long(text):
         return text
     digest, entries = value_entries(text)
     if not upload_store().has(*entries):

@@ -49,7 +49,8 @@ class Mixture(Copula):
         return self.parts[0][1] if len(self.parts) == 1 else None
 
     def _blend(self, quantity: Quantity, u: Array, v: Array) -> Array:
-        return np.sum([w * getattr(part, quantity)(u, v) for w, part in self.parts], axis=0)
+        # A running sum, as a long recipe may have thousands of parts.
+        return np.asarray(sum(w * getattr(part, quantity)(u, v) for w, part in self.parts))
 
     def _cdf(self, u: Array, v: Array) -> Array:
         return self._blend("cdf", u, v)

@@ -28,8 +28,6 @@ class Upload(NamedTuple):
     table: str
     reports: list[Report]
     widths: list[int]
-    # What earlier readers made of the same files. Links that name these keep their settings.
-    former_tables: list[str]
 
 
 class Origin(NamedTuple):
@@ -66,7 +64,7 @@ def read_upload(files: Sequence[tuple[str, str]], options: Options) -> Upload:
         raise InputError(*record["refusal"])
     known = {field.name for field in fields(Report)}
     reports = [Report(**{k: v for k, v in r.items() if k in known}) for r in record["reports"]]
-    return Upload(record["table"], reports, record["widths"], record.get("former", []))
+    return Upload(record["table"], reports, record["widths"])
 
 
 def _read_again(
@@ -89,5 +87,6 @@ def _read_again(
         "table": table,
         "reports": [asdict(reading.report) for reading in readings],
         "widths": [reading.table.shape[1] for reading in readings],
+        # What earlier readers made of the files: links name these, so they go with the files.
         "former": sorted({*before.get("former", []), before.get("table", table)} - {table}),
     }

@@ -30,7 +30,7 @@ class Source:
     problem: InputError | None = None
     # The link was written for another table, so its series and period do not apply.
     replaced: bool = False
-    former_tables: list[str] = field(default_factory=list)
+    files_edited: bool = False
 
     @property
     def dated(self) -> bool:
@@ -40,7 +40,16 @@ class Source:
         """This source, in a link that names the table `linked`."""
         if not self.names:
             return replace(self, table=linked)
-        return replace(self, replaced=linked not in (self.table, *self.former_tables))
+        return replace(self, replaced=linked != self.table and not self._is_reread(linked))
+
+    def _is_reread(self, linked: str) -> bool:
+        """A later release may read a link's files a little differently, and must keep its scene."""
+        return (
+            bool(self.reports)
+            and not self.files_edited
+            and tables.is_available(linked)
+            and tables.column_names(linked) == self.names
+        )
 
 
 def reading_options(state: State) -> Options:
@@ -58,10 +67,9 @@ def find_source(state: State, table: str) -> Source:
     try:
         reports: list[Report] = []
         widths: list[int] = []
-        former: list[str] = []
         if state.files:
             options = reading_options(state)
-            table, reports, widths, former = read_upload(state.files, options)
+            table, reports, widths = read_upload(state.files, options)
             state.origins[table] = Origin(tuple(file.name for file in state.files), options)
         names = tables.column_names(table)
     except InputError as error:
@@ -70,7 +78,7 @@ def find_source(state: State, table: str) -> Source:
         # A large file is left to the job that draws the view.
         return Source(table)
     pair = ECB_PAIR if table == "ecb" else _likely_pair(names, widths)
-    return Source(table, names, pair, reports, former_tables=former)
+    return Source(table, names, pair, reports, files_edited=state.get("files_edited", False))
 
 
 def _likely_pair(names: tuple[str, ...], widths: list[int]) -> tuple[str, str]:

@@ -12,7 +12,7 @@ from engine.data import uploads as reading
 from serving.uploads import entries
 from tests.support.frames import perform, show
 from tests.support.server import ROOT
-from tests.support.visitors import Visitor, numbers
+from tests.support.visitors import Visitor, numbers, prices
 
 
 @pytest.fixture
@@ -87,3 +87,5 @@ def test_a_link_keeps_its_settings_when_the_reader_changes_its_table(old, restar
     opened = show("/data", **link)["link"]
     assert opened["table"] != link["table"]
     assert (opened["x"], opened["start"]) == ("B", "2020-03-02")
+    other = Visitor().upload(prices())["files"]
+    assert show("/data", {"files": other}, **opened)["link"]["start"] == ""
