@@ -125,12 +125,14 @@ def test_a_full_store_refuses_the_new_and_keeps_the_old(kind, restart, request):
         restart(COPULASCOPE_STORE_GB=0.006)
     ann = Visitor()
     link = ann.upload(prices())
-    answers = [ann.send("/upload", os.urandom(2**19), name=i) for i in range(16)]
-    kept = [answer.json["hash"] for answer in answers if answer.status_code == 200]
-    assert answers[-1].status_code == 507 and "store is full" in answers[-1].json["failure"]
+    kept = []
+    while (answer := ann.send("/upload", os.urandom(2**19), name=len(kept))).status_code == 200:
+        kept.append(answer.json["hash"])
+        assert len(kept) < 16
+    assert answer.status_code == 507 and "store is full" in answer.json["failure"]
     assert len(ann.uploads()) == len(kept) + 1 > 3
     assert numbers("/data", link)["Rows"] == "60"
-    for digest in kept[:3]:
+    for digest in kept:
         ann.delete(digest)
     assert ann.send("/upload", os.urandom(2**19)).status_code == 200
 
