@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 import engine as cs
 from engine.caching import clear_cache
-from engine.pricing.correlation import equicorrelation
+from engine.multivariate.correlation import equicorrelation
 from engine.pricing.estimates import DRAFT
 
 # The Everest case of QuantLib's test suite, and the value that it converges to.

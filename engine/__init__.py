@@ -16,8 +16,10 @@ from engine import (
     fitting,
     fourier,
     margins,
+    multivariate,
     pricing,
     processes,
+    risk,
 )
 from engine.convolution import *
 from engine.copulas import *
@@ -28,21 +30,25 @@ from engine.fitting import *
 from engine.former_homes import keep_former_homes
 from engine.fourier import *
 from engine.margins import *
+from engine.multivariate import *
 from engine.pricing import *
 from engine.processes import *
 from engine.recipes import REGISTRY as _REGISTRY
 from engine.recipes import parse
+from engine.risk import *
 
 # Spelled one package a line, which is the form that editors and type checkers can follow.
 __all__ = ["DataWarning", "InputError", "parse"]
 __all__ += margins.__all__
 __all__ += copulas.__all__
+__all__ += multivariate.__all__
 __all__ += evolution.__all__
 __all__ += processes.__all__
 __all__ += convolution.__all__
 __all__ += fourier.__all__
 __all__ += data.__all__
 __all__ += fitting.__all__
+__all__ += risk.__all__
 __all__ += pricing.__all__
 __all__ += sorted(set(_REGISTRY) - set(__all__))
 

@@ -4,6 +4,8 @@ from typing import Any
 
 _FORMER_HOMES = {
     "data": "Fit calibrate_nu fit fit_markov goodness_of_fit rank_families rolling_tau",
+    "convolution": "capital_curve risk_report var_bounds",
+    "pricing": "ArchimedeanN GaussianN StudentTN nearest_correlation",
     "margins": "data_margin",
 }
 

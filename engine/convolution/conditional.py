@@ -1,27 +1,27 @@
-"""The general route: integrate the copula's conditional laws along the line x + y = z."""
+"""The general method: integrate the copula's conditional laws along the line x + y = z."""
 
 import numpy as np
 from scipy.special import ndtr
 
 from engine.arrays import Array
+from engine.convolution.half_planes import EDGE, Accuracy, Integrator, Lines
 from engine.convolution.panels import integrate, running_integral
-from engine.convolution.routes import EDGE, Accuracy, Lines, Route
 from engine.copulas.base import Copula
 from engine.margins.scores import Scores
 from engine.numerics.normal import normal_pdf
 
-# How far along an arm, in scores, the two margins' paces are compared.
+# How far along a ray, in scores, the two margins' paces are compared.
 _LOOK_AHEAD = np.array([-4.0, 0.0, 4.0])
-# A copula may hold mass on the diagonal, so an arm's first node is read just beside it.
+# A copula may hold mass on the diagonal, so a ray's first node is read just beside it.
 _OFF_DIAGONAL = 1e-7
 _JOINT_ORDER = 17
 
 
-class Conditional(Route):
-    """The diagonal cuts each line into two arms, and each arm is integrated in normal scores.
+class Conditional(Integrator):
+    """The diagonal cuts each line into two rays, and each ray is integrated in normal scores.
 
-    An arm runs over whichever variable's score moves faster along it. The integrand then stays
-    smooth under heavy tails and unlike scales, and strong dependence steps at the arm's start,
+    A ray runs over whichever variable's score moves faster along it. The integrand then stays
+    smooth under heavy tails and unlike scales, and strong dependence steps at the ray's start,
     where the nodes crowd.
     """
 
@@ -46,7 +46,7 @@ class Conditional(Route):
         count, depth = lines.s.size, self.accuracy.depth
         ahead = lines.s + _LOOK_AHEAD[:, None]
         x, y = self.x.at(ahead), self.y.at(ahead)
-        # On the first arm x rises and y falls. On the second, the reverse.
+        # On the first ray x rises and y falls. On the second, the reverse.
         over_y = ((y[1:] - y[:-1]) < 1.2 * (x[1:] - x[:-1])[::-1]).ravel()
         upward = over_y == (np.arange(2 * count) >= count)
         line = np.arange(2 * count) % count
@@ -55,9 +55,9 @@ class Conditional(Route):
         low, high = np.where(upward, s, -end), np.where(upward, np.minimum(end, EDGE), s)
         is_upper, nudge = side < 0, np.where(upward, _OFF_DIAGONAL, -_OFF_DIAGONAL)
 
-        def integrand(arm: np.ndarray, t: Array) -> Array:
-            t = t + nudge[arm, None] * (np.abs(t - s[arm, None]) < 1e-12)
-            chosen, own = over_y[arm], line[arm]
+        def integrand(ray: np.ndarray, t: Array) -> Array:
+            t = t + nudge[ray, None] * (np.abs(t - s[ray, None]) < 1e-12)
+            chosen, own = over_y[ray], line[ray]
             if chosen.all():
                 below = self._given_y(lines, own, t)
             elif not chosen.any():
@@ -66,9 +66,9 @@ class Conditional(Route):
                 below = np.empty(t.shape)
                 below[chosen] = self._given_y(lines, own[chosen], t[chosen])
                 below[~chosen] = self._given_x(lines, own[~chosen], t[~chosen])
-            return np.abs(is_upper[arm, None] - below) * normal_pdf(t)
+            return np.abs(is_upper[ray, None] - below) * normal_pdf(t)
 
-        # An arm that runs into the tail takes the corner square with it, which must count once.
+        # A ray that runs into the tail takes the corner square with it, which must count once.
         corner = 1.0 - np.bincount(line, upward == is_upper)
         if corner.any():
             p = ndtr(lines.s)

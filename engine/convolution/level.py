@@ -1,4 +1,4 @@
-"""The copula of a level X and the sum that it becomes."""
+"""The C-convolution whole: a sum, and the copula of the level X with that sum."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,10 +7,11 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
+from engine.convolution.half_planes import EDGE
 from engine.convolution.pair import REACH
 from engine.convolution.parts import LOWER, is_rough, parts, signed
-from engine.convolution.routes import EDGE
-from engine.convolution.sums import Profit, Sum, checked_weights
+from engine.convolution.point_masses import PointMass
+from engine.convolution.sums import ComputedLaw, SumLaw, checked_weights
 from engine.copulas.base import Copula, Curve, Quantity
 from engine.copulas.catalogue.bounds import Comonotone, Countermonotone, Independence
 from engine.copulas.rotation import reflect
@@ -19,6 +20,22 @@ from engine.parameters import keyword
 from engine.recipes import register
 
 _LINES_AT_A_TIME = 1024
+
+
+class Sum(SumLaw):
+    """The law of a X + b Y, with the copula that links it to X."""
+
+    call = "convolve"
+
+    @property
+    def copula(self) -> "LevelCopula":
+        """The copula of X and this sum."""
+        return LevelCopula(self.link, self.x, self.y, self.weights)
+
+    @property
+    def atom(self) -> PointMass | None:
+        """The same as `point_mass`."""
+        return self.point_mass
 
 
 class LevelCopula(Copula):
@@ -45,7 +62,9 @@ class LevelCopula(Copula):
 
     def _special_case(self) -> Copula | None:
         a, b = self.weights
-        x_is_fixed, y_is_fixed = (isinstance(m, Profit) and m.is_constant for m in (self.x, self.y))
+        x_is_fixed, y_is_fixed = (
+            isinstance(m, ComputedLaw) and m.is_constant for m in (self.x, self.y)
+        )
         if x_is_fixed or self.total.is_constant:
             return Independence()
         if a == 0:
@@ -83,10 +102,12 @@ class LevelCopula(Copula):
             np.concatenate([line, np.arange(count)]),
             np.concatenate([t, np.full(count, EDGE)]),
         )
-        share = 1 - pair.atom.mass if pair.atom else 1.0
-        found = share * np.sum([w * way.joint(lines, line, t) for w, way in pair.routes], axis=0)
+        share = 1 - pair.point_mass.mass if pair.point_mass else 1.0
+        found = share * np.sum(
+            [w * integrator.joint(lines, line, t) for w, integrator in pair.integrators], axis=0
+        )
         part, whole, line = found[:-count], found[-count:][line[:-count]], line[:-count]
-        if pair.atom:
+        if pair.point_mass:
             return part + (v[line] - whole) * ndtr(t[:-count])
         return np.where(whole > 0, part * v[line] / whole, v[line] * ndtr(t[:-count]))
 
@@ -112,26 +133,26 @@ class LevelCopula(Copula):
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
         pair, z = self.total.pair(), self._sum_at(v)
-        if pair.atom:
-            # Step just past the atom, where rounding would decide the opposed part's side.
+        if pair.point_mass:
+            # Step just past the point mass, where rounding would decide the opposed part's side.
             gap = 1e-6 * np.ptp(pair.x.at(np.array([-1.0, 1.0])))
-            z = np.where(np.abs(z - pair.atom.value) < gap, pair.atom.value + gap, z)
+            z = np.where(np.abs(z - pair.point_mass.value) < gap, pair.point_mass.value + gap, z)
         other = ndtr(pair.y.of(z - pair.x.at(ndtri(u))))
         below = self._inner.hfunc1(u, other)
-        if not pair.atom:
+        if not pair.point_mass:
             return below
-        # On the atom's ranks, swap the opposed part's step for an even rise.
-        end = float(self.total.scores().of(np.array([pair.atom.value]))[0])
-        risen = np.clip(v - ndtr(end) + pair.atom.mass, 0, pair.atom.mass)
-        return below + risen - pair.atom.mass * LOWER.hfunc1(u, other)
+        # On the point mass's ranks, swap the opposed part's step for an even rise.
+        end = float(self.total.scores().of(np.array([pair.point_mass.value]))[0])
+        risen = np.clip(v - ndtr(end) + pair.point_mass.mass, 0, pair.point_mass.mass)
+        return below + risen - pair.point_mass.mass * LOWER.hfunc1(u, other)
 
     def _hinv1(self, u: Array, p: Array) -> Array:
-        if self.total.atom:
+        if self.total.point_mass:
             return super()._hinv1(u, p)
         return self._rank_of_sum(u, self._inner.hinv1(u, p))
 
     def _hfunc2(self, u: Array, v: Array) -> Array:
-        # Two points, unlike the general route's four, give a true law in u where it jumps.
+        # Two points, unlike the general method's four, give a true law in u where it jumps.
         step = np.maximum(5e-4 * np.minimum(v, 1 - v), 1e-7 * v)
         v = np.minimum(v, 1 - step)
         return (self.cdf(u, v + step) - self.cdf(u, v - step)) / (2 * step)
@@ -141,10 +162,10 @@ class LevelCopula(Copula):
         y = z - pair.x.at(ndtri(u))
         joint = self._inner.pdf(u, ndtr(pair.y.of(y))) * pair.y.density(y)
         density = np.nan_to_num(joint / self.total.scores().density(z), posinf=0)
-        return np.where(z == pair.atom.value, 1.0, density) if pair.atom else density
+        return np.where(z == pair.point_mass.value, 1.0, density) if pair.point_mass else density
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
-        if self.total.atom:
+        if self.total.point_mass:
             return super()._sample(n, rng)
         u, v = self._inner.sample(n, rng).T
         with np.errstate(all="ignore"):
@@ -152,13 +173,22 @@ class LevelCopula(Copula):
 
     def _singular_curves(self) -> tuple[Curve, ...]:
         curves = self._inner.singular_curves()
-        if self.total.atom:
+        if self.total.point_mass:
             curves = tuple(curve for curve in curves if not np.allclose(curve.u + curve.v, 1))
         with np.errstate(all="ignore"):
             return tuple(
                 Curve(u, self._rank_of_sum(*np.clip([u, v], 1e-12, 1 - 1e-12)), mass)
                 for u, v, mass in curves
             )
+
+
+@register
+def convolve(c: Copula, x: Any, y: Any, weights: Sequence[float] = (1.0, 1.0)) -> Sum:
+    """The law of `weights[0] * X + weights[1] * Y`, where `c` links X and Y themselves.
+
+    A margin is a frozen continuous scipy distribution or a `Law`, such as another sum.
+    """
+    return Sum(c, x, y, checked_weights(weights))
 
 
 @register

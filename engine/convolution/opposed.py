@@ -1,18 +1,18 @@
-"""The countermonotone route: the sum is a function of one normal score."""
+"""The countermonotone method: the sum is a function of one normal score."""
 
 import numpy as np
 from scipy.special import ndtr
 
 from engine.arrays import Array
+from engine.convolution.half_planes import EDGE, Accuracy, Integrator, Lines
 from engine.convolution.panels import ranges
-from engine.convolution.routes import EDGE, Accuracy, Lines, Route
 from engine.margins.scores import Scores
 
 _SCORES = np.linspace(-EDGE, EDGE, 1641)
 _TRUSTED = np.abs(_SCORES) < 5
 
 
-class Opposed(Route):
+class Opposed(Integrator):
     """The score's range is cut into pieces on which the sum is monotone."""
 
     def __init__(self, x: Scores, y: Scores, accuracy: Accuracy) -> None:

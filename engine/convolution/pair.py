@@ -10,15 +10,16 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
-from engine.convolution.atoms import Atom, Constant, WithAtom
+from engine.convolution.half_planes import EDGE, Accuracy, Integrator, Lines
 from engine.convolution.opposed import Opposed
 from engine.convolution.panels import integrate
-from engine.convolution.parts import UPPER, parts, route
-from engine.convolution.routes import EDGE, Accuracy, Lines, Route
-from engine.convolution.search import find_roots
+from engine.convolution.parts import UPPER, integrator_for, parts
+from engine.convolution.point_masses import Constant, PointMass, WithPointMass
 from engine.copulas.base import Copula
 from engine.margins.scores import LAST_SCORE, Affine, Scores
 from engine.margins.table import tabulate, typical_error
+from engine.numerics.batched_roots import find_roots
+from engine.numerics.estimates import Estimate
 from engine.numerics.normal import normal_pdf
 from engine.numerics.roots import solve_increasing
 
@@ -27,13 +28,6 @@ REACH = 6.6
 _DEEPEST = -30.0
 # The margins' own tables leave this error in a score.
 _TABLE_ERROR = 2e-9
-
-
-class Estimate(NamedTuple):
-    """A number, and an estimate of its numerical error."""
-
-    value: float
-    error: float
 
 
 class Quantiles(NamedTuple):
@@ -48,21 +42,21 @@ class Pair:
 
     def __init__(self, copula: Copula, x: Scores, y: Scores, accuracy: Accuracy) -> None:
         self.x, self.y, self.accuracy = x, y, accuracy
-        self.atom: Atom | None = None
-        self.routes: list[tuple[float, Route]] = []
+        self.point_mass: PointMass | None = None
+        self.integrators: list[tuple[float, Integrator]] = []
         if isinstance(x, Constant) and isinstance(y, Constant):
-            self.atom = Atom(x.value + y.value, 1.0)
+            self.point_mass = PointMass(x.value + y.value, 1.0)
             return
         # With a constant term, every copula gives the same sum.
         is_trivial = isinstance(x, Constant) or isinstance(y, Constant)
         for weight, part in parts(UPPER if is_trivial else copula):
-            way = route(part, x, y, accuracy)
-            if isinstance(way, Opposed) and way.constant is not None:
-                self.atom = Atom(way.constant + 0.0, weight)
+            integrator = integrator_for(part, x, y, accuracy)
+            if isinstance(integrator, Opposed) and integrator.constant is not None:
+                self.point_mass = PointMass(integrator.constant + 0.0, weight)
             else:
-                self.routes.append((weight, way))
-        total = sum(weight for weight, _ in self.routes)
-        self.routes = [(weight / total, way) for weight, way in self.routes]
+                self.integrators.append((weight, integrator))
+        total = sum(weight for weight, _ in self.integrators)
+        self.integrators = [(weight / total, integrator) for weight, integrator in self.integrators]
 
     def comonotone(self, s: Array) -> Array:
         return self.x.at(s) + self.y.at(s)
@@ -75,10 +69,10 @@ class Pair:
         return Lines(s, self.comonotone(s), np.where(s > 0, -1.0, 1.0), target)
 
     def _rest_score(self, lines: Lines) -> tuple[Array, Array]:
-        """Each line's score under the law without its atom, and the error of that score."""
+        """Each line's score under the law without its point mass, and the error of that score."""
         tail, error = np.zeros((2, lines.s.size))
-        for weight, way in self.routes:
-            probability, doubt = way.tail(lines)
+        for weight, integrator in self.integrators:
+            probability, doubt = integrator.tail(lines)
             tail, error = tail + weight * probability, error + weight * doubt
         tail = np.minimum(np.maximum(tail, 0), np.minimum(2 * lines.beyond, 1))
         score = np.minimum(np.maximum(lines.side * ndtri(tail), -LAST_SCORE), LAST_SCORE)
@@ -86,30 +80,30 @@ class Pair:
 
     def score(self, z: Array) -> Array:
         """The normal score of P(X + Y <= z)."""
-        if self.atom and not self.routes:
-            return Constant(self.atom.value).of(z)
+        if self.point_mass and not self.integrators:
+            return Constant(self.point_mass.value).of(z)
         lines = self.lines_through(np.clip(z, -1e300, 1e300))
         score = self._rest_score(lines)[0]
         score = np.where(
             lines.s >= EDGE, LAST_SCORE, np.where(lines.s <= _DEEPEST, -LAST_SCORE, score)
         )
-        return self.atom.mixed_score(score, z) if self.atom else score
+        return self.point_mass.mixed_score(score, z) if self.point_mass else score
 
     def quantiles(self, score: Array, near: float | None = None) -> Quantiles:
         """The values at these normal scores, by direct search. `near` is a guess at their `s`."""
-        if not self.atom:
+        if not self.point_mass:
             return self._rest_quantiles(score, near)
-        value, nothing = np.array([self.atom.value]), np.zeros(score.size)
-        if not self.routes:
+        value, nothing = np.array([self.point_mass.value]), np.zeros(score.size)
+        if not self.integrators:
             return Quantiles(value + nothing, nothing, nothing)
         lines = self.lines_through(value)
-        rest, on_atom = self.atom.rest_score(score, self._rest_score(lines)[0][0])
+        rest, on_point = self.point_mass.rest_score(score, self._rest_score(lines)[0][0])
         found = self._rest_quantiles(rest, near)
         at_atom = (value, nothing, lines.s)
-        return Quantiles(*(np.where(on_atom, a, b) for a, b in zip(at_atom, found, strict=True)))
+        return Quantiles(*(np.where(on_point, a, b) for a, b in zip(at_atom, found, strict=True)))
 
     def _rest_quantiles(self, score: Array, near: float | None) -> Quantiles:
-        if all(type(way) is Route for _, way in self.routes):
+        if all(type(integrator) is Integrator for _, integrator in self.integrators):
             # Comonotone quantiles add, so there is nothing to search for.
             values = self.comonotone(score + _TABLE_ERROR * np.array([[0], [-1], [1]]))
             return Quantiles(values[0], (values[2] - values[1]) / 2, score)
@@ -133,13 +127,13 @@ class Pair:
         """The loss at the p-quantile `found`, and the mean loss in the worst share p."""
         (q,), (q_error,), (s,) = found
         at_risk = Estimate(0.0 - float(q), float(q_error))
-        if not self.routes:
+        if not self.integrators:
             return at_risk, at_risk
         if lower_index <= 1:
             return at_risk, Estimate(math.inf, 0.0)
         area, error = self._area_below(float(s), lower_index)
-        if self.atom:
-            area += self.atom.mass * (max(q - self.atom.value, 0) - area)
+        if self.point_mass:
+            area += self.point_mass.mass * (max(q - self.point_mass.value, 0) - area)
         return at_risk, Estimate(float(area / p - q), error / p + at_risk.error)
 
     def _area_below(self, end: float, lower_index: float) -> tuple[float, float]:
@@ -173,8 +167,8 @@ class Pair:
         self, support: tuple[float, float], tails: tuple[float, float], start: Array
     ) -> tuple[Scores, float, tuple[Array, Array]]:
         """The whole law from the lines at `start`, its error in scores, and each line's score."""
-        if self.atom and not self.routes:
-            return Constant(self.atom.value), 0.0, (start, start)
+        if self.point_mass and not self.integrators:
+            return Constant(self.point_mass.value), 0.0, (start, start)
         for fixed, other in ((self.x, self.y), (self.y, self.x)):
             if isinstance(fixed, Constant):
                 return Affine(other, 1.0, fixed.value), 0.0, (start, start)
@@ -201,5 +195,5 @@ class Pair:
         )
         s, score, error = np.hstack(seen)
         order = np.argsort(s)
-        law = WithAtom(table, self.atom) if self.atom else table
+        law = WithPointMass(table, self.point_mass) if self.point_mass else table
         return law, table.error + typical_error(error), (s[order], score[order])

@@ -1,10 +1,10 @@
 """A copula as a mixture of parts, so that each part can take its own closed form."""
 
 from engine.caching import cached
-from engine.convolution.cells import Board, Cells
+from engine.convolution.checkerboards import Board, CheckerboardIntegrator
 from engine.convolution.conditional import Conditional
+from engine.convolution.half_planes import Accuracy, Integrator
 from engine.convolution.opposed import Opposed
-from engine.convolution.routes import Accuracy, Route
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import Comonotone, Countermonotone, Independence
 from engine.copulas.catalogue.frechet import Frechet
@@ -57,11 +57,11 @@ def is_rough(copula: Copula) -> bool:
     return any(isinstance(part, Board) for _, part in parts(copula))
 
 
-def route(part: Part, x: Scores, y: Scores, accuracy: Accuracy) -> Route:
+def integrator_for(part: Part, x: Scores, y: Scores, accuracy: Accuracy) -> Integrator:
     if isinstance(part, Board):
-        return Cells(part, x, y, accuracy)
+        return CheckerboardIntegrator(part, x, y, accuracy)
     if part == UPPER:
-        return Route(x, y, accuracy)
+        return Integrator(x, y, accuracy)
     return Opposed(x, y, accuracy) if part == LOWER else Conditional(part, x, y, accuracy)
 
 

@@ -10,13 +10,13 @@ from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array, Seed, as_generator
 from engine.caching import cached
-from engine.convolution.atoms import moved
+from engine.convolution.half_planes import CLOSE
 from engine.convolution.level import LevelCopula
 from engine.convolution.martingale import centred_increment, martingale_copula
 from engine.convolution.pair import REACH, Estimate, Pair
 from engine.convolution.parts import is_rough
-from engine.convolution.routes import CLOSE
-from engine.convolution.sums import Profit, sum_tails
+from engine.convolution.point_masses import moved
+from engine.convolution.sums import ComputedLaw, sum_tails
 from engine.copulas.base import Copula, require_copula
 from engine.copulas.mixture import Mixture
 from engine.errors import InputError
@@ -33,7 +33,7 @@ _LINES = 60
 _PATHS = Domain.of("[1, 1e7]", whole=True)
 
 
-class Step(NamedTuple):
+class TabulatedLevel(NamedTuple):
     scores: Scores
     tails: tuple[float, float]
     # The estimated errors of the steps so far, added up, in normal scores.
@@ -49,7 +49,7 @@ class Step(NamedTuple):
         return Estimate(float(value), float(max(above - below, self.error * (high - low))) / 2)
 
 
-class Level(Profit):
+class Level(ComputedLaw):
     """The law of the process after `step` increments."""
 
     link: Copula
@@ -64,7 +64,7 @@ class Level(Profit):
         self._set("step", _STEPS.check("steps", self.step))
 
     @cached_property
-    def _known(self) -> Step:
+    def _known(self) -> TabulatedLevel:
         return chain(self.link, self.increment, self.step)[-1]
 
     @property
@@ -125,7 +125,7 @@ def last_level(c: Copula, increment: Any, steps: int, martingale: bool) -> Level
     return Level(c, increment, steps)
 
 
-def chain(link: Copula, increment: Law, steps: int) -> list[Step]:
+def chain(link: Copula, increment: Law, steps: int) -> list[TabulatedLevel]:
     """The law after each step. Steps are cached one by one, so a longer chain extends a shorter."""
     if isinstance(increment, Margin) and (increment.loc, increment.scale) != (0, 1):
         # The copula sees only ranks, so one chain serves every location and scale.
@@ -143,12 +143,12 @@ def chain(link: Copula, increment: Law, steps: int) -> list[Step]:
 
 
 @cached
-def _first_step(increment: Law) -> Step:
-    return Step(increment.scores(), increment.tail_indices(), 0.0)
+def _first_step(increment: Law) -> TabulatedLevel:
+    return TabulatedLevel(increment.scores(), increment.tail_indices(), 0.0)
 
 
 @cached
-def _next_step(link: Copula, increment: Law, number: int, last: Step) -> Step:
+def _next_step(link: Copula, increment: Law, number: int, last: TabulatedLevel) -> TabulatedLevel:
     """Each step costs the same, since each law is tabulated afresh at about the same scores."""
     first, wanted = _first_step(increment), _wanted_scores(link)
     pair, (low, high) = Pair(link, last.scores, first.scores, CLOSE), increment.support()
@@ -159,7 +159,7 @@ def _next_step(link: Copula, increment: Law, number: int, last: Step) -> Step:
     nodes = np.unique(seen[1][np.abs(seen[1]) < wanted[-1] - 0.1])
     if number > 2 and wanted.size <= nodes.size + 2 <= 2.5 * wanted.size:
         wanted = np.concatenate([wanted[:1], nodes, wanted[-1:]])
-    return Step(scores, tails, last.error + error, _lines_for(wanted, *seen).tobytes())
+    return TabulatedLevel(scores, tails, last.error + error, _lines_for(wanted, *seen).tobytes())
 
 
 @cached

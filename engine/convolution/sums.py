@@ -1,34 +1,27 @@
-"""The C-convolution: the law of a weighted sum of two margins that a copula links."""
+"""The law of a weighted sum of two margins that a copula links."""
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from engine.arrays import Array, Numbers, as_numbers, as_result
+from engine.arrays import Array
 from engine.caching import cached
-from engine.convolution.atoms import Atom, Constant
-from engine.convolution.pair import REACH, Estimate, Pair, Quantiles
+from engine.convolution.half_planes import EXACT, Accuracy
+from engine.convolution.pair import REACH, Pair, Quantiles
 from engine.convolution.parts import signed
-from engine.convolution.routes import EXACT, Accuracy
+from engine.convolution.point_masses import Constant, PointMass
 from engine.copulas.base import Copula, require_copula
 from engine.errors import InputError
-from engine.margins.law import Law
+from engine.margins.law import Law, tail_share
 from engine.margins.margin import as_law
 from engine.margins.scores import Affine, Scores
 from engine.margins.standard import tail_index
+from engine.numerics.estimates import Estimate
 from engine.numerics.normal import normal_pdf
 from engine.parameters import Domain, keyword
-from engine.recipes import register
 
-if TYPE_CHECKING:
-    from engine.convolution.level import LevelCopula
-
-LEVELS = Domain.of("[1e-9, 0.999999999]")
-LEVEL_ADVICE = "For the 99% level, give 0.99."
 _WEIGHTS = Domain.of("[-1e12, 1e12]")
 # Up to this many points are integrated one by one, and more are read from the table.
 _FEW = 32
@@ -36,28 +29,8 @@ _START = np.linspace(-REACH - 0.3, REACH + 0.3, 93)
 _MOMENT_SCORES = np.linspace(-30, 30, 12001)
 
 
-class Profit(Law):
-    """A computed law, read as a profit, so that its risk measures are losses."""
-
-    def value_at_risk(self, level: ArrayLike) -> Numbers:
-        """The loss that is exceeded with probability 1 - level: `-ppf(1 - level)`."""
-        return 0.0 - self.ppf(1 - _checked_levels(level))
-
-    def expected_shortfall(self, level: ArrayLike) -> Numbers:
-        """The mean loss in the worst 1 - level of outcomes; infinite if that tail has no mean."""
-        levels = _checked_levels(level)
-        found = [self._shortfall(one) for one in levels.ravel().tolist()]
-        return as_result(np.reshape(found, levels.shape))
-
-    def _shortfall(self, level: float) -> float:
-        if self.tail_indices()[0] <= 1:
-            return math.inf
-        end = float(ndtri(1 - level))
-        scores = end - 30 * np.linspace(0, 1, 4001) ** 2
-        with np.errstate(all="ignore"):
-            values = self.scores().at(scores)
-            excess = np.trapezoid((values[0] - values) * normal_pdf(scores), -scores)
-        return float(excess / (1 - level) - values[0])
+class ComputedLaw(Law):
+    """A law known only by its table, from which its moments are integrated."""
 
     @property
     def is_constant(self) -> bool:
@@ -77,15 +50,13 @@ class Profit(Law):
         return 0.0 if self.is_constant else math.sqrt(self._table_mean(2, self._table_mean()))
 
 
-class Sum(Profit):
+class SumLaw(ComputedLaw):
     """The law of a X + b Y, where `link` is the copula of X and Y and `weights` are (a, b)."""
 
     link: Copula
     x: Law
     y: Law
     weights: tuple[float, float] = keyword(default=(1.0, 1.0))
-
-    call = "convolve"
 
     def _validate(self) -> None:
         require_copula("c", self.link)
@@ -94,20 +65,13 @@ class Sum(Profit):
         self._set("weights", checked_weights(self.weights))
 
     @property
-    def copula(self) -> "LevelCopula":
-        """The copula of X and this sum."""
-        from engine.convolution.level import LevelCopula
-
-        return LevelCopula(self.link, self.x, self.y, self.weights)
-
-    @property
-    def atom(self) -> Atom | None:
+    def point_mass(self) -> PointMass | None:
         """The value that has probability of its own, if the terms cancel there. `pdf` omits it."""
-        return self.pair().atom
+        return self.pair().point_mass
 
     @property
     def is_constant(self) -> bool:
-        return not self.pair().routes
+        return not self.pair().integrators
 
     def pair(self, accuracy: Accuracy = EXACT) -> Pair:
         return _pair(self, accuracy)
@@ -142,8 +106,8 @@ class Sum(Profit):
         return _table(self, accuracy)[0]
 
     def support(self) -> tuple[float, float]:
-        if self.atom and self.is_constant:
-            return self.atom.value, self.atom.value
+        if self.point_mass and self.is_constant:
+            return self.point_mass.value, self.point_mass.value
         ends = [sorted(w * end for end in law.support()) for w, law in self._terms()]
         return sum(low for low, _ in ends), sum(high for _, high in ends)
 
@@ -178,26 +142,6 @@ class Sum(Profit):
         return self._value_at(-ndtri(p))
 
 
-@register
-def convolve(c: Copula, x: Any, y: Any, weights: Sequence[float] = (1.0, 1.0)) -> Sum:
-    """The law of `weights[0] * X + weights[1] * Y`, where `c` links X and Y themselves.
-
-    A margin is a frozen continuous scipy distribution or a `Law`, such as another sum.
-    """
-    return Sum(c, x, y, checked_weights(weights))
-
-
-def tail_share(level: float) -> float:
-    return 1 - LEVELS.check("level", level, LEVEL_ADVICE)
-
-
-def _checked_levels(level: ArrayLike) -> Array:
-    levels = as_numbers("level", level)
-    for one in levels.ravel().tolist():
-        LEVELS.check("level", one, LEVEL_ADVICE)
-    return levels
-
-
 def checked_weights(weights: Any) -> tuple[float, float]:
     try:
         a, b = weights
@@ -228,7 +172,7 @@ def sum_tails(
     link: Copula, x: tuple[float, float], y: tuple[float, float], pair: Pair
 ) -> tuple[float, float]:
     """The heavier margin sets each tail, unless opposite extremes always come together."""
-    if not pair.routes:
+    if not pair.integrators:
         return math.inf, math.inf
     facing = [corner for corner, a, b in ((1, x[1], y[0]), (3, x[0], y[1])) if max(a, b) < math.inf]
     if not any(link.corner_dependence()[corner] > 0.999 for corner in facing):
@@ -239,27 +183,27 @@ def sum_tails(
 
 
 @cached
-def _pair(law: Sum, accuracy: Accuracy) -> Pair:
+def _pair(law: SumLaw, accuracy: Accuracy) -> Pair:
     a, b = law.weights
     with np.errstate(all="ignore"):
         return Pair(signed(law.link, law.weights), weighted(law.x, a), weighted(law.y, b), accuracy)
 
 
 @cached
-def _tail_indices(law: Sum) -> tuple[float, float]:
+def _tail_indices(law: SumLaw) -> tuple[float, float]:
     x, y = weighted_tails(law.x, law.weights[0]), weighted_tails(law.y, law.weights[1])
     return sum_tails(signed(law.link, law.weights), x, y, law.pair())
 
 
 @cached
-def _quantile(law: Sum, p: float, accuracy: Accuracy, near: float | None) -> Quantiles:
+def _quantile(law: SumLaw, p: float, accuracy: Accuracy, near: float | None) -> Quantiles:
     with np.errstate(all="ignore"):
         return law.pair(accuracy).quantiles(ndtri(np.array([p])), near)
 
 
 @cached
 def _tail_risk(
-    law: Sum, p: float, accuracy: Accuracy, near: float | None
+    law: SumLaw, p: float, accuracy: Accuracy, near: float | None
 ) -> tuple[Estimate, Estimate]:
     found = _quantile(law, p, accuracy, near)
     with np.errstate(all="ignore"):
@@ -267,7 +211,7 @@ def _tail_risk(
 
 
 @cached
-def _table(law: Sum, accuracy: Accuracy) -> tuple[Scores, tuple[Array, Array]]:
+def _table(law: SumLaw, accuracy: Accuracy) -> tuple[Scores, tuple[Array, Array]]:
     with np.errstate(all="ignore"):
         scores, _, lines = law.pair(accuracy).table(law.support(), law.tail_indices(), _START)
     return scores, lines

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.convolution.sums import Sum
+from engine.convolution.level import Sum
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import Independence
 from engine.margins.law import Law

@@ -1,36 +1,50 @@
 """Archimedean copulas: C(u, v) = ψ(φ(u) + φ(v)), where ψ inverts the generator φ."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from engine.arrays import Array
-from engine.copulas import logs, numeric
+from engine.arrays import Array, Numbers, as_numbers, as_probabilities, as_result
+from engine.copulas import logs
 from engine.copulas.family import Family
+from engine.errors import InputError
+from engine.numerics.quadrature import tanh_sinh
+from engine.numerics.roots import newton
 
 
 class Archimedean(Family):
-    """Kendall's function and tau, from the generator's ratio to its slope."""
+    """Every method, from the generator, its inverse and their derivatives.
+
+    The hooks work with s = log φ, since φ itself leaves the range of floats under strong
+    dependence. The general `_hinv1` needs ψ to be a Laplace transform; a closed form replaces it.
+    """
 
     group = "Archimedean"
     exchangeable = True
 
-    def _generator_ratio(self, t: Array) -> Array:
-        """-φ(t) / φ'(t)."""
-        raise NotImplementedError
+    def generator(self, u: ArrayLike) -> Numbers:
+        """φ(u), which falls to 0 at u = 1. Any positive multiple gives the same copula."""
+        u = as_probabilities("u", u)
+        with np.errstate(all="ignore"):
+            size = self._with_generator()._generator(u.ravel())[0].reshape(u.shape)
+            return as_result(np.where(u == 1, 0.0, np.exp(size)))
 
-    def _kendall_function(self, t: Array) -> Array:
-        return t + self._generator_ratio(t)
+    def inverse_generator(self, t: ArrayLike) -> Numbers:
+        """ψ(t), for t from 0 up."""
+        t = as_numbers("t", t)
+        if t.size and t.min() < 0:
+            raise InputError(f"t = {t.min():.12g} is not allowed: it must be 0 or more.", "t")
+        with np.errstate(all="ignore"):
+            u = self._with_generator()._inverse(np.log(t.ravel())).reshape(t.shape)
+        return as_result(np.where(t == 0, 1.0, np.where(t == np.inf, 0.0, u)))
 
-    def _kendall_tau(self) -> float:
-        nodes, weights = numeric.tanh_sinh()
-        return float(1 - 4 * weights @ self._generator_ratio(nodes))
-
-
-class Generated(Archimedean):
-    """Every method, from a generator whose inverse is a Laplace transform.
-
-    The hooks work with s = log φ, since φ itself leaves the range of floats under strong
-    dependence.
-    """
+    def _with_generator(self) -> "Archimedean":
+        """This copula, or the simpler one that answers where its formulas fail."""
+        simpler = self._special_case()
+        if simpler is None:
+            return self
+        if not isinstance(simpler, Archimedean):
+            raise InputError(f"{self!r} is perfect dependence, which has no generator.")
+        return simpler._with_generator()
 
     def _generator(self, u: Array) -> tuple[Array, Array]:
         """log φ(u), and log(-φ'(u))."""
@@ -44,9 +58,21 @@ class Generated(Archimedean):
         """log(-ψ'(e^s)), and how fast that falls as s grows."""
         raise NotImplementedError
 
+    def _log_frailty(self, first: Array, second: Array) -> Array:
+        """The log of the variable whose Laplace transform is ψ, from two independent normals."""
+        raise NotImplementedError
+
     def _generator_ratio(self, t: Array) -> Array:
+        """-φ(t) / φ'(t)."""
         size, slope = self._generator(t)
         return np.exp(size - slope)
+
+    def _kendall_function(self, t: Array) -> Array:
+        return t + self._generator_ratio(t)
+
+    def _kendall_tau(self) -> float:
+        nodes, weights = tanh_sinh()
+        return float(1 - 4 * weights @ self._generator_ratio(nodes))
 
     def _cdf(self, u: Array, v: Array) -> Array:
         return self._inverse(logs.log_add(self._generator(u)[0], self._generator(v)[0]))
@@ -72,8 +98,12 @@ class Generated(Archimedean):
         slope, fall = self._inverse_slope(own)
         # C is concave in u, so C >= u p at the quantile, which bounds the root.
         bound = self._generator(np.maximum(u * p, 1e-300))[0]
-        both = numeric.newton(shortfall, own, np.maximum(bound, own), slope + log_p)
+        both = newton(shortfall, own, np.maximum(bound, own), slope + log_p)
         # A rise too small to survive the subtraction is read from the tangent.
         tangent = -log_p / fall
         rise = np.where(tangent < 1e-7, tangent, np.maximum(both - own, 1e-8))
         return self._inverse(own + logs.log_expm1(rise))
+
+
+# The name under which version 0.1 offered this base.
+Generated = Archimedean

@@ -16,7 +16,7 @@ from engine.values import Value
 
 Quantity = Literal["cdf", "pdf", "logpdf", "hfunc1", "hfunc2", "hinv1", "hinv2"]
 
-# Points handled at a time: temporaries stay in the CPU cache, and nested numeric routes cannot
+# Points handled at a time: temporaries stay in the CPU cache, and nested numeric methods cannot
 # multiply their sizes without end.
 _CHUNK = 8_192
 _SAMPLE_SIZES = Domain.of("[0, 1e9]", whole=True)
@@ -36,7 +36,7 @@ class Curve(NamedTuple):
 class Copula(Value):
     """A bivariate copula. Arguments broadcast like numpy's; scalars in, floats out.
 
-    A subclass supplies `_cdf` or `_hfunc1`. Every other hook has a numeric route, which a closed
+    A subclass supplies `_cdf` or `_hfunc1`. Every other hook has a numeric method, which a closed
     form overrides. Hooks get flat arrays of one length strictly inside (0, 1), and run with numpy's
     warnings off. To use another copula, call its public methods.
     """

@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine.arrays import Array
-from engine.copulas import logs, numeric
+from engine.copulas import logs
 from engine.copulas.family import Family
+from engine.numerics.quadrature import tanh_sinh
 
 
 class ExtremeValue(Family):
@@ -51,7 +52,7 @@ class ExtremeValue(Family):
 
     def _simplex_rule(self) -> tuple[Array, Array, Array]:
         """Nodes along x + y = 1, cut at the ridge, and their weights."""
-        nodes, weights = numeric.tanh_sinh()
+        nodes, weights = tanh_sinh()
         left, right = self._ridge, 1 - self._ridge
         x = np.concatenate([left * nodes, left + right * nodes])
         y = np.concatenate([right + left * nodes[::-1], right * nodes[::-1]])

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from engine.arrays import Array
-from engine.copulas import numeric
-from engine.copulas.archimedean import Generated
+from engine.copulas.archimedean import Archimedean
+from engine.numerics.roots import newton
 
 # Between these, a product of two odds stays a float.
 _LEAST_ODDS, _GREATEST_ODDS = 1e-150, 1e150
@@ -14,7 +14,7 @@ _LEAST_ODDS, _GREATEST_ODDS = 1e-150, 1e150
 _STEEPEST_LEAN = 0.999
 
 
-class JoeProduct(Generated):
+class JoeProduct(Archimedean):
     """The copulas with x(C) x(1) = x(u) x(v), where x(u) = 1 - (1 - δu)^θ.
 
     In the odds x / (1 - x) no formula cancels. Odds out of range go to the generator.
@@ -80,5 +80,5 @@ class JoeProduct(Generated):
             return super()._hinv1(u, p)
         (top, rest), power, left = self._top, 1 - 1 / self._shape[0], odds[0] * (1 - p)
         bound = np.minimum(np.log1p(left), np.log(p) / -power)
-        z = numeric.newton(excess, np.zeros_like(u), bound, 1 / left, p / (1 - p))
+        z = newton(excess, np.zeros_like(u), bound, 1 / left, p / (1 - p))
         return self._from_odds(top * p * np.exp(power * z) / (rest + top * np.expm1(z) / odds[0]))

@@ -1,16 +1,15 @@
 """Measures of dependence for any copula, from its public methods alone."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from engine.arrays import Array
+from engine.arrays import Array, Numbers
 from engine.caching import cached
+from engine.numerics.estimates import Estimate, richardson
 from engine.numerics.quadrature import crowded_ends
-
-if TYPE_CHECKING:
-    from engine.copulas.base import Copula
 
 # Cells along a side of the first table of the cdf.
 _CELLS = 128
@@ -18,12 +17,15 @@ _CELLS = 128
 _CONCENTRATED = 0.1
 
 
-class Estimate(NamedTuple):
-    error: float
-    value: float
+class Measurable(Protocol):
+    """What these measures ask of a copula."""
+
+    def cdf(self, u: ArrayLike, v: ArrayLike) -> Numbers: ...
+    def hinv1(self, u: ArrayLike, p: ArrayLike) -> Numbers: ...
+    def tail_dependence(self) -> tuple[float, float]: ...
 
 
-def concordance(a: "Copula", b: "Copula") -> float:
+def concordance(a: Measurable, b: Measurable) -> float:
     """P(concordant) - P(discordant) for one pair from each. With a = b this is Kendall's tau."""
 
     def on_table(cells: int, stride: int) -> float:
@@ -34,7 +36,7 @@ def concordance(a: "Copula", b: "Copula") -> float:
     return _settled(_estimates(on_table, sides, may_be_singular=True))
 
 
-def spearman_rho(copula: "Copula") -> float:
+def spearman_rho(copula: Measurable) -> float:
     """Three times the concordance with independence."""
 
     def on_table(cells: int, stride: int) -> float:
@@ -47,9 +49,9 @@ def spearman_rho(copula: "Copula") -> float:
 def _settled(estimates: Iterator[tuple[object, Estimate]]) -> float:
     """The best estimate so far, once it is good enough. Later ones cost more, so ask less."""
     finest: dict[object, Estimate] = {}
-    for attempt, (route, estimate) in enumerate(estimates):
-        finest[route] = estimate
-        best = min(finest.values())
+    for attempt, (method, estimate) in enumerate(estimates):
+        finest[method] = estimate
+        best = min(finest.values(), key=lambda found: found.error)
         if best.error < (1e-6 if attempt < 2 else 5e-6):
             break
     return best.value
@@ -57,10 +59,10 @@ def _settled(estimates: Iterator[tuple[object, Estimate]]) -> float:
 
 def _estimates(
     on_table: Callable[[int, int], float],
-    sides: list[tuple["Copula", Callable[..., Array]]],
+    sides: list[tuple[Measurable, Callable[..., Array]]],
     may_be_singular: bool,
 ) -> Iterator[tuple[object, Estimate]]:
-    """Estimates of a concordance, cheapest first, each with the name of its route.
+    """Estimates of a concordance, cheapest first, each with the name of its method.
 
     A table of the cdf is right for smooth and for rough copulas, but blurs mass that lies within
     a cell of a curve. Following the mass through hinv1 resolves that, but fails on rough copulas.
@@ -68,9 +70,9 @@ def _estimates(
 
     def from_table(cells: int) -> Estimate:
         values = np.array([on_table(cells, stride) for stride in (8, 4, 2, 1)])
-        error, value = _extrapolated(values, may_be_singular)
+        value, error = _extrapolated(values, may_be_singular)
         # Detail finer than a cell looks the same on every coarser table, so allow for it.
-        return Estimate(max(error, max(concentrations) ** 3 / 2 / cells**2), value)
+        return Estimate(value, max(error, max(concentrations) ** 3 / 2 / cells**2))
 
     concentrations = [np.sum(cell_masses(_table(c, _CELLS)) ** 2) * _CELLS for c, _ in sides]
     yield "table", from_table(_CELLS)
@@ -83,7 +85,7 @@ def _estimates(
             # Two rules can agree by chance on a rough copula; three hardly can.
             steps = np.abs(np.diff(values[-3:]))
             error = max(steps[1], steps[0] / 4)
-            yield copula, Estimate(error, values[-1])
+            yield copula, Estimate(values[-1], error)
             if error > 1e-3:
                 break
     yield "table", from_table(2 * _CELLS)
@@ -99,18 +101,18 @@ def _extrapolated(values: Array, may_be_singular: bool) -> Estimate:
     def without(orders: tuple[int, int]) -> Estimate:
         terms = values
         for order in orders:
-            terms = terms[1:] + np.diff(terms) / (2**order - 1)
-        return Estimate(abs(terms[1] - terms[0]) / 4, float(terms[1]))
+            terms = richardson(terms[1:], terms[:-1], order)
+        return Estimate(float(terms[1]), abs(terms[1] - terms[0]) / 4)
 
     smooth, singular = without((2, 4)), without((1, 2))
     # The first-order limit magnifies a rough copula's noise, so it needs clear evidence.
     if may_be_singular and singular.error < smooth.error / 2:
         # A curve crosses the cells irregularly, so this limit settles less surely.
-        return Estimate(8 * singular.error, singular.value)
+        return Estimate(singular.value, 8 * singular.error)
     return smooth
 
 
-def _along_mass(copula: "Copula", other_cdf: Callable[..., Array], count: int) -> float:
+def _along_mass(copula: Measurable, other_cdf: Callable[..., Array], count: int) -> float:
     nodes, weights = crowded_ends(count)
     u = nodes[:, None]
     return float(4 * weights @ other_cdf(u, copula.hinv1(u, nodes)) @ weights - 1)
@@ -123,7 +125,7 @@ def _nodes(cells: int) -> Array:
 
 
 @cached
-def _table(copula: "Copula", cells: int) -> Array:
+def _table(copula: Measurable, cells: int) -> Array:
     nodes = _nodes(cells)
     return copula.cdf(nodes[:, None], nodes)
 
@@ -133,7 +135,7 @@ def _corner_sums(table: Array) -> Array:
     return pairs[:, 1:] + pairs[:, :-1]
 
 
-def kendall_function(copula: "Copula", t: Array) -> Array:
+def kendall_function(copula: Measurable, t: Array) -> Array:
     """Each cell's mass is spread evenly over the values that C takes in it; heavy cells split."""
     table, nodes = _table(copula, _CELLS), _nodes(_CELLS)
     masses = cell_masses(table)
@@ -163,7 +165,7 @@ def _mass_below(t: Array, masses: Array, low: Array, high: Array) -> Array:
 
 
 @cached
-def asymmetry(copula: "Copula") -> float:
+def asymmetry(copula: Measurable) -> float:
     """The largest gap on a table, then on ever finer patches around it."""
     table, u = _table(copula, _CELLS), _nodes(_CELLS)
     v, gaps, reach = u, np.abs(table - table.T), 3 / _CELLS
@@ -192,7 +194,15 @@ def table_spearman_rho(table: Array, u: Array, v: Array) -> float:
     return float(12 * np.trapezoid(np.trapezoid(table, v, axis=1), u) - 3)
 
 
-def corner_dependence(copula: "Copula") -> tuple[float, float, float, float]:
+def extrapolated_spearman_rho(table: Array) -> Estimate:
+    """From a table of the cdf on even nodes, whose cells are a multiple of 4."""
+    nodes = np.linspace(0, 1, len(table))
+    rho = [table_spearman_rho(table[::k, ::k], nodes[::k], nodes[::k]) for k in (1, 2, 4)]
+    value = richardson(rho[0], rho[1])
+    return Estimate(value, abs(value - richardson(rho[1], rho[2])) + 5e-5)
+
+
+def corner_dependence(copula: Measurable) -> tuple[float, float, float, float]:
     """Each corner's mass over its side, followed toward the corner by Aitken's extrapolation."""
     q = np.array([1e-4, 1e-5, 1e-6])
     masses = (
@@ -212,7 +222,7 @@ def _limit(terms: Array) -> float:
     return float(limit) if limit > 1e-6 else 0.0
 
 
-def tail_concentration(copula: "Copula", q: Array) -> Array:
+def tail_concentration(copula: Measurable, q: Array) -> Array:
     diagonal, side = copula.cdf(q, q), np.minimum(q, 1 - q)
     mass = np.where(q <= 0.5, diagonal, diagonal - q + side)
     values = np.clip(mass / np.where(side > 0, side, 1), 0, 1)

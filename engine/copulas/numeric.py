@@ -1,16 +1,14 @@
-"""The general routes between a copula's cdf, h-functions, their inverses and its density."""
+"""The general methods between a copula's cdf, h-functions, their inverses and its density."""
 
 from collections.abc import Callable
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import expit, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
 from engine.numerics.quadrature import crowded_ends
 from engine.numerics.roots import solve_increasing
-from engine.supervision import checkpoint
 
 # Limits on an edge of the square are read this far inside it.
 NEAR_ZERO = 1e-100
@@ -55,47 +53,3 @@ def invert_hfunc(hfunc: Conditional, given: Array, p: Array) -> Array:
         return ndtri(np.clip(hfunc(given, np.minimum(ndtr(z), NEAR_ONE)), 1e-300, NEAR_ONE))
 
     return ndtr(solve_increasing(score, ndtri(p), ndtri(NEAR_ZERO), ndtri(NEAR_ONE), (given,)))
-
-
-def newton(
-    function: Callable[..., tuple[Array, Array]], low: Array, high: Array, *args: Array
-) -> Array:
-    """The roots of increasing functions, each searched from `high` down toward `low`.
-
-    `function(x, *args)` gives the value and the slope. The steps fall straight to the root of a
-    convex function; one that leaves the bracket is replaced by bisection.
-    """
-    x, roots, todo = high, high.copy(), np.arange(high.size)
-    for _ in range(100):
-        checkpoint()
-        value, slope = function(x, *args)
-        # Convergence is quadratic, so the step from here is the last that matters.
-        going = np.abs(value) > 1e-8 * np.minimum(slope, 1) + 1e-15 * (1 + np.abs(x) * slope)
-        below = value < 0
-        if below.any():
-            low, high = np.where(below, x, low), np.where(below, high, x)
-        else:
-            high = x
-        step = x - value / slope
-        x = np.fmin(np.fmax(step, low), high)
-        strayed = going & (x != step)
-        if strayed.any():
-            x = np.where(strayed, (low + high) / 2, x)
-            going &= high - low > 4e-16 * np.abs(x)
-        if np.count_nonzero(going) <= todo.size // 2:
-            roots[todo] = x
-            keep = np.flatnonzero(going)
-            if not keep.size:
-                return roots
-            todo, x, low, high = todo[keep], x[keep], low[keep], high[keep]
-            args = tuple(arg[keep] for arg in args)
-    roots[todo] = x
-    return roots
-
-
-@cache
-def tanh_sinh() -> tuple[Array, Array]:
-    """Nodes and weights on (0, 1) that resolve a layer of any thinness at either end."""
-    t = np.arange(-100, 101) / 32
-    logit = np.pi * np.sinh(t)
-    return expit(logit), np.pi / 32 * np.cosh(t) * expit(logit) * expit(-logit)

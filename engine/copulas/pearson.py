@@ -1,7 +1,7 @@
 """Pearson's correlation, which depends on the margins as well as on the copula."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -11,18 +11,14 @@ from engine.caching import cached
 from engine.copulas.base import Copula, require_copula
 from engine.copulas.catalogue.bounds import Comonotone
 from engine.errors import InputError
+from engine.numerics.estimates import Estimate, richardson
 from engine.numerics.normal import normal_pdf
 
 _SCORES = np.linspace(-7.5, 7.5, 129)
 _LEVELS = ndtr(_SCORES)
 
 
-class Correlation(NamedTuple):
-    value: float
-    error: float
-
-
-def pearson_correlation(copula: Copula, x: Any, y: Any) -> Correlation | None:
+def pearson_correlation(copula: Copula, x: Any, y: Any) -> Estimate | None:
     """The correlation of two laws that `copula` links, or None if a variance is infinite.
 
     The covariance is Hoeffding's integral of C - uv over both margins, taken in normal scores.
@@ -40,15 +36,15 @@ def pearson_correlation(copula: Copula, x: Any, y: Any) -> Correlation | None:
     value, error = _integral(copula, x, y)
     # A law's correlation with itself shows how much variance lies beyond the scores used.
     missed = max(abs(1 - _integral(Comonotone(), law, law).value) for law in (x, y))
-    return Correlation(float(np.clip(value, -1, 1)), error + missed)
+    return Estimate(float(np.clip(value, -1, 1)), error + missed)
 
 
 @cached
-def _integral(copula: Copula, x: Any, y: Any) -> Correlation:
+def _integral(copula: Copula, x: Any, y: Any) -> Estimate:
     excess, along_x, along_y = _excess(copula), _steps(x), _steps(y)
     fine = along_x @ excess @ along_y
     coarse = 4 * along_x[::2] @ excess[::2, ::2] @ along_y[::2]
-    return Correlation(float(fine + (fine - coarse) / 3), float(abs(fine - coarse) / 3))
+    return Estimate(float(richardson(fine, coarse)), float(abs(fine - coarse) / 3))
 
 
 def _excess(copula: Copula) -> Array:

@@ -13,12 +13,13 @@ from engine.copulas.catalogue.bounds import Independence
 from engine.evolution.smoothing import Heated, Slopes, independent, quantity_of, smoothed
 from engine.evolution.spectrum import (
     LATTICES,
-    Spectrum,
+    SineSeries,
     modes_for,
     rank_correlations,
     spectrum,
     waves,
 )
+from engine.numerics.interpolation import neville
 from engine.numerics.roots import solve_increasing
 from engine.values import Value
 
@@ -29,7 +30,7 @@ _LAST_TIME = 50.0
 _ROOT_TIMES = np.array([1.0, 1.5, 2.0, 2.5])
 
 
-class Ranks(NamedTuple):
+class RankCorrelations(NamedTuple):
     kendall_tau: float
     spearman_rho: float
     error: float
@@ -50,13 +51,13 @@ class Flow(Value):
             return self.start
         return _Solution(self.start, min(time, _LAST_TIME), self.quick)
 
-    def spectrum(self, time: float) -> Spectrum:
+    def spectrum(self, time: float) -> SineSeries:
         if not self.quick:
             return spectrum(self.start, time, LATTICES)
         first = self.first_series_time
         return spectrum(self.start, first, (192,)).after(time - first, modes_for(time))
 
-    def ranks(self, time: float) -> Ranks:
+    def ranks(self, time: float) -> RankCorrelations:
         """Kendall's tau and Spearman's rho, with an estimate of their error."""
         return _ranks(self, min(time, _LAST_TIME))
 
@@ -74,7 +75,7 @@ class Flow(Value):
 
 
 @cached
-def _ranks(flow: Flow, time: float) -> Ranks:
+def _ranks(flow: Flow, time: float) -> RankCorrelations:
     first = flow.first_series_time
     if time >= first:
         series = flow.spectrum(time)
@@ -82,19 +83,17 @@ def _ranks(flow: Flow, time: float) -> Ranks:
         kept = series.after(0, 2 + 2 * len(series.amplitudes) // 3)
         tau, rho = rank_correlations(kept.amplitudes)
         other = rank_correlations(kept.amplitudes + kept.doubt) if kept.doubt.any() else (tau, rho)
-        return Ranks(tau, rho, max(abs(other[0] - tau), abs(other[1] - rho)))
-    initial = Ranks(flow.start.kendall_tau(), flow.start.spearman_rho(), 0.0)
+        return RankCorrelations(tau, rho, max(abs(other[0] - tau), abs(other[1] - rho)))
+    initial = RankCorrelations(flow.start.kendall_tau(), flow.start.spearman_rho(), 0.0)
     if time == 0:
         return initial
     # Both are power series in sqrt(time), so interpolate between the start and the series' reach.
     known = np.array([initial, *(_ranks(flow, first * x * x) for x in _ROOT_TIMES.tolist())])
     nodes, x = np.array([0, *_ROOT_TIMES]), math.sqrt(time / first)
-    fine, coarse = (_lagrange(nodes[:count], x) @ known[:count] for count in (5, 4))
-    return Ranks(fine[0], fine[1], 2 * np.abs(fine - coarse)[:2].max() + x * known[:, 2].max())
-
-
-def _lagrange(nodes: Array, x: float) -> Array:
-    return np.linalg.solve(np.vander(nodes).T, np.vander([x], nodes.size)[0])
+    fine, coarse = (neville(nodes[:count] - x, known[:count].T) for count in (5, 4))
+    return RankCorrelations(
+        fine[0], fine[1], 2 * np.abs(fine - coarse)[:2].max() + x * known[:, 2].max()
+    )
 
 
 def _conditional_quantiles(amplitudes: Array, given: Array, p: Array) -> Array:

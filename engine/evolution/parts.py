@@ -9,7 +9,7 @@ from engine.copulas.checkerboard import Checkerboard
 from engine.copulas.mixture import Mixture
 from engine.copulas.rotation import reflect
 
-# The exact routes cost in proportion to the rows and columns; past this, sampling is cheaper.
+# The exact methods cost in proportion to the rows and columns; past this, sampling is cheaper.
 _MAX_EDGES = 20_000
 
 

@@ -20,6 +20,7 @@ from engine.copulas.mixture import Mixture
 from engine.copulas.rotation import Turned
 from engine.evolution.parts import is_small_checkerboard, linear_parts
 from engine.evolution.spectrum import CELLS_PER_SPREAD
+from engine.numerics.estimates import richardson
 from engine.numerics.normal import normal_pdf
 from engine.supervision import checkpoint
 
@@ -37,7 +38,7 @@ _LEAST_LATTICE_TIME = 1e-12
 
 
 class Heated(Copula):
-    """`start` after `time`, by a route that gives each quantity as a sum over u and v apart."""
+    """`start` after `time`, by a method that gives each quantity as a sum over u and v apart."""
 
     start: Copula
     time: float
@@ -215,7 +216,7 @@ class _Lattice(Heated):
         fine, half = (
             _weighted(excess, nodes(u, slopes[0], k), nodes(v, slopes[1], k), grid) for k in (1, 2)
         )
-        return independent(slopes, u, v, grid) + (4 * fine - half) / 3
+        return independent(slopes, u, v, grid) + richardson(fine, half)
 
 
 class _Patched(Heated):
@@ -223,7 +224,7 @@ class _Patched(Heated):
 
     def _values(self, slopes: Slopes, u: Array, v: Array, grid: bool) -> Array:
         fine, coarse = (_Shifts(self.start, self.time, count) for count in (6, 4))
-        cdf, check = (quantity_of(route, _SLOPES["cdf"], u, v, grid) for route in (fine, coarse))
+        cdf, check = (quantity_of(method, _SLOPES["cdf"], u, v, grid) for method in (fine, coarse))
         values = quantity_of(fine, slopes, u, v, grid) if any(slopes) else cdf
         rough = np.abs(cdf - check) > 1e-11
         x, y = (p[rough] for p in np.broadcast_arrays(u[:, None] if grid else u, v))
@@ -233,7 +234,7 @@ class _Patched(Heated):
 
 @cached
 def smoothed(start: Copula, time: float, quick: bool = False) -> Copula:
-    """The cheapest route that is right for this start. `quick` accepts a blunt one at a kink."""
+    """The cheapest method that is right for this start. `quick` accepts a blunt one at a kink."""
     start = start.reduced()
     if (parts := linear_parts(start)) is not None:
         weights = [weight for weight, _ in parts]

@@ -16,6 +16,7 @@ from engine.copulas.catalogue.bounds import Comonotone
 from engine.copulas.checkerboard import Checkerboard
 from engine.copulas.rotation import Symmetry, Turned
 from engine.evolution.parts import is_small_checkerboard, linear_parts
+from engine.numerics.estimates import richardson
 
 # Cells along a side of the lattices on which a start is sampled, tried in this order.
 LATTICES = (128, 256, 512, 1024)
@@ -37,17 +38,19 @@ def waves(x: Array, modes: int, slope: bool = False) -> Array:
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class SineSeries:
     """The amplitudes of sin(m pi u) sin(n pi v), and an estimate of their error."""
 
     amplitudes: Array
     doubt: Array
 
-    def after(self, time: float, modes: int) -> "Spectrum":
+    def after(self, time: float, modes: int) -> "SineSeries":
         modes = min(modes, len(self.amplitudes))
         decay = np.exp(-((np.pi * np.arange(1, modes + 1)) ** 2) * time)
         damping = np.outer(decay, decay)
-        return Spectrum(*(part[:modes, :modes] * damping for part in (self.amplitudes, self.doubt)))
+        return SineSeries(
+            *(part[:modes, :modes] * damping for part in (self.amplitudes, self.doubt))
+        )
 
     def largest_doubt(self, slope: bool = False) -> float:
         """The error of the cdf or, with `slope`, of the density."""
@@ -78,7 +81,7 @@ def _integrals(modes: int) -> tuple[Array, Array]:
 
 
 @cached
-def spectrum(start: Copula, time: float, lattices: tuple[int, ...] = LATTICES) -> Spectrum:
+def spectrum(start: Copula, time: float, lattices: tuple[int, ...] = LATTICES) -> SineSeries:
     """The series at `time`: exact for M, W and checkerboards, and from a lattice otherwise."""
     start, modes = start.reduced(), modes_for(time)
     if (parts := linear_parts(start)) is not None:
@@ -86,10 +89,10 @@ def spectrum(start: Copula, time: float, lattices: tuple[int, ...] = LATTICES) -
         for weight, part in parts:
             inner = spectrum(part, time, lattices)
             total += weight * np.array([inner.amplitudes, inner.doubt])
-        return Spectrum(total[0], total[1])
+        return SineSeries(total[0], total[1])
     if isinstance(start, Turned):
         inner = spectrum(start.copula, time, lattices)
-        return Spectrum(
+        return SineSeries(
             *(_turned(part, start.symmetry) for part in (inner.amplitudes, inner.doubt))
         )
     if isinstance(start, Comonotone):
@@ -98,7 +101,7 @@ def spectrum(start: Copula, time: float, lattices: tuple[int, ...] = LATTICES) -
         exact = _checkerboard_amplitudes(start, _rounded_up(modes))
     else:
         return _from_lattices(start, time, lattices)
-    return Spectrum(exact, np.zeros_like(exact)).after(time, modes)
+    return SineSeries(exact, np.zeros_like(exact)).after(time, modes)
 
 
 def _rounded_up(modes: int) -> int:
@@ -124,7 +127,7 @@ def _checkerboard_amplitudes(board: Checkerboard, modes: int) -> Array:
     return 4 * x.T @ (board.masses @ y)
 
 
-def _from_lattices(start: Copula, time: float, lattices: tuple[int, ...]) -> Spectrum:
+def _from_lattices(start: Copula, time: float, lattices: tuple[int, ...]) -> SineSeries:
     """The trapezoid rule, which keeps a copula a copula and is very accurate on a smooth one.
 
     A kink leaves an error of second order, which Richardson's step removes. Each lattice is judged
@@ -132,16 +135,16 @@ def _from_lattices(start: Copula, time: float, lattices: tuple[int, ...]) -> Spe
     """
     modes, needed = modes_for(time), CELLS_PER_SPREAD / math.sqrt(2 * time)
 
-    def shortfall(candidate: Spectrum) -> float:
+    def shortfall(candidate: SineSeries) -> float:
         density = candidate.largest_doubt(slope=True) / (1e-5 * max(1, 1e-3 / time))
         return max(candidate.largest_doubt() / 1e-7, density)
 
     for cells in [cells for cells in lattices if cells >= needed] or lattices[-1:]:
         fine, half, quarter = _trapezoid_amplitudes(start, cells, _rounded_up(modes))
-        step, step_before = (fine - half) / 3, (half - quarter) / 3
+        limit, limit_before = richardson(fine, half), richardson(half, quarter)
         # The whole change counts as doubt, since a rough start converges unevenly.
-        plain = Spectrum(fine, 3 * step).after(time, modes)
-        improved = Spectrum(fine + step, 4 * step - step_before).after(time, modes)
+        plain = SineSeries(fine, fine - half).after(time, modes)
+        improved = SineSeries(limit, limit - limit_before).after(time, modes)
         best = min(plain, improved, key=shortfall)
         if shortfall(best) <= 1:
             break

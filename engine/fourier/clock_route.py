@@ -22,8 +22,8 @@ from engine.fourier.mixed_margin import (
     score_and_slope,
 )
 from engine.fourier.model import ClockModel
-from engine.fourier.newton import Rows, refine
 from engine.numerics.normal import bivariate_normal_cdf
+from engine.numerics.roots import newton
 from engine.supervision import checkpoint
 
 # The trapezoidal rule over a normal pair's common factor, good to 1e-12.
@@ -200,7 +200,7 @@ def _quantiles(weights: Array, means: Array, deviations: Array, scores: Array) -
     each = means + scores[:, None] * deviations
     low, high = (np.arcsinh((end - centre) / scale) for end in (each.min(1), each.max(1)))
 
-    def gap(y: Array, rows: Rows) -> tuple[Array, Array]:
+    def gap(y: Array, rows: np.ndarray) -> tuple[Array, Array]:
         z = (centre[rows] + scale[rows] * np.sinh(y))[:, None] - means[rows]
         z /= deviations
         shares = weights[rows]
@@ -210,4 +210,5 @@ def _quantiles(weights: Array, means: Array, deviations: Array, scores: Array) -
         reached, slope = score_and_slope(tail, heights, side[rows])
         return reached - scores[rows], slope * scale[rows] * np.cosh(y)
 
-    return centre + scale * np.sinh(refine(gap, np.arcsinh(scores), low, high))
+    y = newton(gap, low, high, np.arange(low.size), start=np.arcsinh(scores), tolerance=2e-6)
+    return centre + scale * np.sinh(y)

@@ -9,7 +9,7 @@ from engine.errors import InputError
 from engine.fourier import series, transform_route
 from engine.fourier.clock_route import Mixed
 from engine.fourier.mixed_margin import MixedMargin, mixture_of
-from engine.fourier.model import HORIZONS, ClockModel, Model
+from engine.fourier.model import HORIZONS, ClockModel, TransformModel
 from engine.fourier.transform_route import Transformed
 from engine.fourier.zoom import Zoomed
 from engine.margins import Law
@@ -28,14 +28,14 @@ _PROBES = np.array([0.01, 0.1, 0.23, 0.37, 0.5, 0.63, 0.77, 0.9, 0.99])
 class FourierCopula(Copula):
     """`route` is the one in use, "transform" or "clock", and `error` is what it reached."""
 
-    model: Model
+    model: TransformModel
     t: float = parameter("t", "horizon", HORIZONS, typical=(0.05, 10), start=1, log=True)
     route: str = keyword(default="auto")
 
     call = "fourier_copula"
 
     def _validate(self) -> None:
-        if not isinstance(self.model, Model):
+        if not isinstance(self.model, TransformModel):
             raise InputError(
                 "model must be a NIG, VarianceGamma, BrownianWithDrift, JumpDiffusion or MGFModel, "
                 f"not {self.model!r:.60}.",
@@ -146,7 +146,7 @@ class ImpliedMargin(Law):
 
 
 @register
-def fourier_copula(model: Model, t: float, route: str = "auto") -> FourierCopula:
+def fourier_copula(model: TransformModel, t: float, route: str = "auto") -> FourierCopula:
     """The copula of (X_t, Y_t) under `model`.
 
     The route "transform" inverts the moment generating function, and suits any model. "clock"

@@ -10,10 +10,11 @@ from engine.arrays import Array
 from engine.caching import cached
 from engine.fourier.clocks import NormalMixture
 from engine.fourier.model import ClockModel
-from engine.fourier.newton import Rows, refine
-from engine.margins.cubic import MonotoneCubic
 from engine.margins.scores import Scores
+from engine.numerics.interpolation import hermite
+from engine.numerics.monotone_cubic import MonotoneCubic
 from engine.numerics.normal import normal_pdf
+from engine.numerics.roots import newton
 from engine.supervision import checkpoint
 
 # A probability of 1e-100, where the edges of the unit square are read, has the score -21.3.
@@ -124,20 +125,19 @@ class MixedMargin(Scores):
         return y, np.maximum.accumulate(scores), slopes
 
     def _solve(self, score: Array) -> Array:
-        def gap(y: Array, rows: Rows) -> tuple[Array, Array]:
+        def gap(y: Array, wanted: Array) -> tuple[Array, Array]:
             reached, slope = self._along(y)
-            return reached - score[rows], slope
+            return reached - wanted, slope
 
         above = np.clip(self._guide_scores.searchsorted(score), 1, _GUIDE_NODES - 1)
         low, high = self._guide_y[above - 1], self._guide_y[above]
-        return refine(gap, self._guess.value(score), low, high)
+        return newton(gap, low, high, score, start=self._guess.value(score), tolerance=2e-6)
 
     def _look_up(self, score: Array) -> Array:
-        terms, trusted = _quantile_table(*self._key)
+        values, slopes, trusted = _quantile_table(*self._key)
         position = (score + _TABLE_REACH) * (_TABLE_CELLS / 2 / _TABLE_REACH)
-        cell = np.clip(position.astype(np.intp), 0, _TABLE_CELLS - 1)
-        share, (a, b, c, d) = position - cell, terms[:, cell]
-        y = a + share * (b + share * (c + share * d))
+        position = np.clip(position, 0, _TABLE_CELLS)
+        y, cell = hermite(values, slopes, position), position.astype(np.intp)
         doubtful = np.flatnonzero(~trusted[cell] | (np.abs(score) > _TABLE_REACH))
         if doubtful.size:
             distinct, back = np.unique(score[doubtful], return_inverse=True)
@@ -158,14 +158,12 @@ def mixed_margin(model: ClockModel, t: float, offset: float, axis: int) -> Mixed
 @cached
 def _quantile_table(
     model: ClockModel, t: float, offset: float, axis: int
-) -> tuple[Array, np.ndarray]:
-    """A cubic for each cell of scores, and whether it proved right in the middle of its cell."""
+) -> tuple[Array, Array, np.ndarray]:
+    """Values and slopes at even scores, and whether each cell proved right in its middle."""
     margin = mixed_margin(model, t, offset, axis)
     scores, step = np.linspace(-_TABLE_REACH, _TABLE_REACH, _TABLE_CELLS + 1, retstep=True)
     y = margin._solve(scores)
-    pace, rise = step / margin._along(y)[1], np.diff(y)
-    left, right = pace[:-1], pace[1:]
-    terms = np.array([y[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
-    middles = scores[:-1] + step / 2
-    missed = np.abs(margin._along(0.5 ** np.arange(4) @ terms)[0] - middles)
-    return terms, (missed < 1e-7) & (missed * normal_pdf(middles) < 1e-10)
+    slopes, middles = step / margin._along(y)[1], scores[:-1] + step / 2
+    missed = np.abs(margin._along(hermite(y, slopes, np.arange(_TABLE_CELLS) + 0.5))[0] - middles)
+    trusted = (missed < 1e-7) & (missed * normal_pdf(middles) < 1e-10)
+    return y, slopes, np.append(trusted, True)

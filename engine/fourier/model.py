@@ -20,7 +20,7 @@ SCALES = "[1e-6, 1e6]"
 _COUNTS = Domain.of("[1, 1e7]", whole=True)
 
 
-class Model(Value):
+class TransformModel(Value):
     """A pair (X_t, Y_t) that is known by its moment generating function."""
 
     def log_mgf(self, z1: Any, z2: Any, t: float) -> Any:
@@ -32,7 +32,7 @@ class Model(Value):
         return np.full(np.broadcast(r1, r2).shape, True)
 
 
-class MGFModel(Model):
+class MGFModel(TransformModel):
     """A user's own model.
 
     `mgf(z1, z2, t)` is E exp(z1 X_t + z2 Y_t) for complex arrays that broadcast. `domain(r1, r2,
@@ -71,7 +71,7 @@ def _called(name: str, function: Callable[..., Any], first: Any, second: Any, t:
         ) from error
 
 
-class ClockModel(Model):
+class ClockModel(TransformModel):
     """A Lévy process that is normal once its clock, or its count of jumps, is known."""
 
     # How to move toward a model that the numerics can resolve.

@@ -16,9 +16,9 @@ from engine.arrays import Array
 from engine.caching import cached
 from engine.errors import InputError
 from engine.fourier.mixed_margin import blocks
-from engine.fourier.model import Model
-from engine.margins.cubic import MonotoneCubic
+from engine.fourier.model import TransformModel
 from engine.margins.scores import Scores
+from engine.numerics.monotone_cubic import MonotoneCubic
 from engine.numerics.normal import normal_pdf
 
 MAX_FREQUENCY = 1024
@@ -46,7 +46,9 @@ class Plan(NamedTuple):
         return self.dropped <= _SMALL
 
 
-def _characteristic(model: Model, t: float, w1: Array, w2: Array, shift: Array | float) -> Array:
+def _characteristic(
+    model: TransformModel, t: float, w1: Array, w2: Array, shift: Array | float
+) -> Array:
     with np.errstate(all="ignore"):
         values = np.exp(model.log_mgf(1j * w1, 1j * w2, t) - 1j * shift)
     if not np.abs(values).max() <= 1 + 1e-6:
@@ -58,7 +60,7 @@ def _characteristic(model: Model, t: float, w1: Array, w2: Array, shift: Array |
     return values
 
 
-def _window_end(model: Model, t: float, axis: int, side: int, outside: float) -> float:
+def _window_end(model: TransformModel, t: float, axis: int, side: int, outside: float) -> float:
     """The nearest x with P(side X > side x) <= M(r) exp(-r x) <= outside for some r."""
     r = np.zeros((2, _REAL_ARGUMENTS.size))
     r[axis] = side * _REAL_ARGUMENTS
@@ -80,7 +82,7 @@ def _window_end(model: Model, t: float, axis: int, side: int, outside: float) ->
 
 
 @cached
-def plan(model: Model, t: float) -> Plan:
+def plan(model: TransformModel, t: float) -> Plan:
     with np.errstate(all="ignore"):
         at_zero = np.exp(model.log_mgf(np.zeros(1, complex), np.zeros(1, complex), t))[0]
     if not abs(at_zero - 1) < 1e-9:
@@ -96,7 +98,7 @@ def plan(model: Model, t: float) -> Plan:
     return _plan_within(model, t, min(max(1e-4 * wide.dropped, _LEAST_OUTSIDE), _MOST_OUTSIDE))
 
 
-def _plan_within(model: Model, t: float, outside: float) -> Plan:
+def _plan_within(model: TransformModel, t: float, outside: float) -> Plan:
     (x0, x1), (y0, y1) = (
         [_window_end(model, t, axis, side, outside) for side in (-1, 1)] for axis in (0, 1)
     )
@@ -119,7 +121,7 @@ def _plan_within(model: Model, t: float, outside: float) -> Plan:
 
 
 @cached
-def coefficients(model: Model, t: float) -> Array:
+def coefficients(model: TransformModel, t: float) -> Array:
     """Of the density on the unit window, in the `waves` of each variable."""
     starts, widths, (m, n), *_ = plan(model, t)
     w1: Array = 2 * np.pi / widths[0] * np.arange(m + 1, dtype=float)[:, None]

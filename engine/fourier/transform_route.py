@@ -9,9 +9,9 @@ from engine.caching import cached
 from engine.copulas.base import Copula, Quantity
 from engine.fourier import series
 from engine.fourier.mixed_margin import blocks
-from engine.fourier.model import Model
-from engine.fourier.newton import Rows, refine
+from engine.fourier.model import TransformModel
 from engine.fourier.series import SeriesMargin
+from engine.numerics.roots import newton
 
 _PROBES = np.concatenate([[1e-4, 1e-3, 0.01], np.linspace(0.03, 0.97, 27), [0.99, 0.999, 0.9999]])
 # Where a conditional law is tabulated, to bracket its quantiles.
@@ -26,7 +26,7 @@ _DERIVATIVES = {
 
 
 class Transformed(Copula):
-    model: Model
+    model: TransformModel
     t: float
     # The share of the planned frequencies that is used.
     share: float = 1.0
@@ -111,14 +111,15 @@ def _quantiles(laws: Array, p: Array, knots: Array) -> Array:
     low, high = knots[above - 1], knots[above]
     width = high - low
 
-    def gap(share: Array, rows: Rows) -> tuple[Array, Array]:
+    def gap(share: Array, rows: np.ndarray) -> tuple[Array, Array]:
         position, terms = low[rows] + share * width[rows], laws[rows]
         values = series.waves(position, frequency)
         reached = np.einsum("ij,ij->i", terms, series.integrals(position, values))
         return reached - p[rows], np.einsum("ij,ij->i", terms, values) * width[rows]
 
     start = (p - below_p) / (above_p - below_p)
-    return low + width * refine(gap, start, np.zeros(p.size), np.ones(p.size))
+    ends = np.zeros(p.size), np.ones(p.size)
+    return low + width * newton(gap, *ends, np.arange(p.size), start=start, tolerance=2e-6)
 
 
 @cached

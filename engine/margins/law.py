@@ -17,7 +17,12 @@ from engine.arrays import (
     as_result,
 )
 from engine.margins.scores import Scores
+from engine.numerics.normal import normal_pdf
+from engine.parameters import Domain
 from engine.values import Value
+
+LEVELS = Domain.of("[1e-9, 0.999999999]")
+LEVEL_ADVICE = "For the 99% level, give 0.99."
 
 
 class Law(Value):
@@ -67,6 +72,16 @@ class Law(Value):
         """Random draws. Under one seed, they move smoothly with the law."""
         return as_result(_apply(self.scores().at, as_generator(random_state).standard_normal(size)))
 
+    def value_at_risk(self, level: ArrayLike) -> Numbers:
+        """The law is a profit. The loss exceeded with probability 1 - level: `-ppf(1 - level)`."""
+        return 0.0 - self.ppf(1 - _checked_levels(level))
+
+    def expected_shortfall(self, level: ArrayLike) -> Numbers:
+        """The mean loss in the worst 1 - level of outcomes; infinite if that tail has no mean."""
+        levels = _checked_levels(level)
+        found = [self._shortfall(one) for one in levels.ravel().tolist()]
+        return as_result(np.reshape(found, levels.shape))
+
     def support(self) -> tuple[float, float]:
         """An interval that holds all the probability."""
         return -math.inf, math.inf
@@ -85,6 +100,16 @@ class Law(Value):
     def _std(self) -> float:
         raise NotImplementedError
 
+    def _shortfall(self, level: float) -> float:
+        if self.tail_indices()[0] <= 1:
+            return math.inf
+        end = float(ndtri(1 - level))
+        scores = end - 30 * np.linspace(0, 1, 4001) ** 2
+        with np.errstate(all="ignore"):
+            values = self.scores().at(scores)
+            excess = np.trapezoid((values[0] - values) * normal_pdf(scores), -scores)
+        return float(excess / (1 - level) - values[0])
+
     def _cdf(self, x: Array) -> Array:
         return ndtr(self.scores().of(x))
 
@@ -99,6 +124,17 @@ class Law(Value):
 
     def _isf(self, p: Array) -> Array:
         return self.scores().at(-ndtri(p))
+
+
+def tail_share(level: float) -> float:
+    return 1 - LEVELS.check("level", level, LEVEL_ADVICE)
+
+
+def _checked_levels(level: ArrayLike) -> Array:
+    levels = as_numbers("level", level)
+    for one in levels.ravel().tolist():
+        LEVELS.check("level", one, LEVEL_ADVICE)
+    return levels
 
 
 def _apply(hook: Callable[[Array], Array], values: Array) -> Array:

@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.margins.cubic import MonotoneCubic, node_slopes
+from engine.numerics.monotone_cubic import MonotoneCubic, node_slopes
 
 MIN_ALPHA = 0.1
 # Far enough along the table's straight ends to pass every double.

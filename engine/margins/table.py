@@ -9,8 +9,8 @@ from scipy.special import expit, log_ndtr
 
 from engine.arrays import Array
 from engine.errors import InputError
-from engine.margins.cubic import MonotoneCubic, interval_errors, node_slopes
 from engine.margins.scores import LAST_SCORE, Scores
+from engine.numerics.monotone_cubic import MonotoneCubic, interval_errors, node_slopes
 from engine.numerics.normal import normal_pdf
 from engine.supervision import checkpoint
 

@@ -30,3 +30,13 @@ def crowded_ends(count: int) -> tuple[Array, Array]:
     """A Gauss rule pulled toward 0 and 1, where a copula's integrands lose their smoothness."""
     x, weights = gauss_legendre(count)
     return x * x * (3 - 2 * x), weights * 6 * x * (1 - x)
+
+
+@lru_cache(maxsize=1)
+def tanh_sinh() -> tuple[Array, Array]:
+    """Nodes and weights on (0, 1) that resolve a layer of any thinness at either end."""
+    t = np.arange(-100, 101) / 32
+    logit = np.pi * np.sinh(t)
+    return special.expit(logit), np.pi / 32 * np.cosh(t) * special.expit(logit) * special.expit(
+        -logit
+    )

@@ -1,4 +1,4 @@
-"""Many monotone equations solved at once."""
+"""Many monotone equations solved at once, with slopes or without. For one, use scipy's brentq."""
 
 from collections.abc import Callable
 
@@ -59,3 +59,48 @@ def _next_share(a: Array, b: Array, c: Array, fa: Array, fb: Array, fc: Array) -
         fc - fb
     )
     return np.where(safe, quadratic, 0.5)
+
+
+def newton(
+    function: Callable[..., tuple[Array, Array]],
+    low: Array,
+    high: Array,
+    *args: np.ndarray,
+    start: Array | None = None,
+    tolerance: float = 1e-8,
+) -> Array:
+    """The roots of increasing functions, by Newton's method kept inside [low, high].
+
+    `function(x, *args)` gives the value and the slope. The search begins at `start`, or else at
+    `high`, from where the steps fall straight to the root of a convex function. Convergence is
+    quadratic, so a step below `tolerance` is the last that matters.
+    """
+    x = high if start is None else np.fmin(np.fmax(start, low), high)
+    roots, todo, last = x.copy(), np.arange(x.size), np.full(x.size, np.inf)
+    for count in range(_MAX_ITERATIONS):
+        checkpoint()
+        value, slope = function(x, *args)
+        size, slope = np.abs(value), np.fmax(slope, 1e-300)
+        going = ~(size <= tolerance * np.minimum(slope, 1) + 1e-15 * (1 + np.abs(x) * slope))
+        below = value < 0
+        if below.any():
+            low, high = np.where(below, x, low), np.where(below, high, x)
+        else:
+            high = x
+        step = x - value / slope
+        x = np.fmin(np.fmax(step, low), high)
+        # Bisection takes over from a step that leaves the bracket or has stopped gaining.
+        strayed = going & ((x != step) | (size > 0.7 * last) if count > 3 else x != step)
+        last = size
+        if strayed.any():
+            x = np.where(strayed, (low + high) / 2, x)
+            going &= high - low > 4e-16 * np.abs(x)
+        if np.count_nonzero(going) <= todo.size // 2:
+            roots[todo] = x
+            keep = np.flatnonzero(going)
+            if not keep.size:
+                return roots
+            todo, x, low, high, last = (item[keep] for item in (todo, x, low, high, last))
+            args = tuple(arg[keep] for arg in args)
+    roots[todo] = x
+    return roots

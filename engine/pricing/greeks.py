@@ -11,9 +11,9 @@ from engine.arrays import Array
 from engine.copulas import Comonotone, Copula, Countermonotone, Mixture
 from engine.copulas.family import Family
 from engine.errors import InputError
+from engine.multivariate import CopulaN
 from engine.pricing.estimates import Estimate, Quote, combine
 from engine.pricing.markets import BaseMarket, Market, VarianceGammaMarket
-from engine.pricing.multivariate import CopulaN
 from engine.pricing.pricer import Pricer, maturity_dates
 from engine.pricing.products import Altiplano, Product
 from engine.supervision import stage

@@ -9,13 +9,13 @@ from engine.arrays import Array
 from engine.copulas.checkerboard import Tabulated
 from engine.copulas.measures import table_kendall_tau, table_spearman_rho
 from engine.errors import InputError
+from engine.numerics.sobol import SCRAMBLES, blocks
 from engine.pricing.estimates import Estimate, side_by_side
 from engine.pricing.lattice import Cloud, log_return_clouds
 from engine.pricing.markets import BaseMarket, Market, VarianceGammaMarket
 from engine.pricing.pricer import CURVE_DATES, Pricer, maturity_dates
 from engine.pricing.products import Altiplano, Product, TerminalProduct
 from engine.pricing.quotes import TermStructure
-from engine.pricing.sobol import SCRAMBLES, blocks
 from engine.supervision import stage
 
 _BINS = 200

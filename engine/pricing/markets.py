@@ -10,12 +10,12 @@ from engine.caching import cached
 from engine.copulas import Comonotone, Copula, Gaussian, Independence
 from engine.errors import InputError
 from engine.fourier.variance_gamma import VarianceGamma
+from engine.multivariate import ArchimedeanN, CopulaN, GaussianN, pair_scores
+from engine.multivariate.correlation import factor_loadings
+from engine.numerics.score_tables import log_gamma_quantile
+from engine.numerics.sobol import Block
 from engine.parameters import keyword, parameter
 from engine.pricing.checks import DECIMAL_ADVICE, nearest_dates, per_asset, whole_count
-from engine.pricing.correlation import factor_loadings
-from engine.pricing.multivariate import ArchimedeanN, CopulaN, GaussianN, pair_scores
-from engine.pricing.sobol import Block
-from engine.pricing.transforms import log_gamma_quantile
 from engine.recipes import register
 from engine.values import Value
 

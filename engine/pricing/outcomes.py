@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array
+from engine.numerics.score_tables import normal_scores
+from engine.numerics.sobol import SCRAMBLES
 from engine.pricing import simulation
 from engine.pricing.markets import BaseMarket, Market
 from engine.pricing.pricer import SEEDS, checked_steps
 from engine.pricing.products import Altiplano, Product, TerminalProduct
-from engine.pricing.sobol import SCRAMBLES
-from engine.pricing.transforms import normal_scores
 from engine.supervision import checkpoint
 
 SHOWN_PATHS = 2 * SCRAMBLES

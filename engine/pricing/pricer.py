@@ -8,13 +8,13 @@ import numpy as np
 
 from engine.caching import cached
 from engine.errors import InputError
+from engine.numerics.sobol import SCRAMBLES
 from engine.parameters import Domain
 from engine.pricing import lattice, simulation
 from engine.pricing.checks import one_of, whole_count
 from engine.pricing.estimates import DRAFT, Estimate, Method
 from engine.pricing.markets import BaseMarket
 from engine.pricing.products import Altiplano, Everest, Product, TerminalProduct
-from engine.pricing.sobol import SCRAMBLES
 
 CURVE_DATES = 12
 SEEDS = Domain.of("[0, 1e15]", whole=True)

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.errors import InputError
+from engine.numerics.sobol import MAX_DIMENSIONS, SCRAMBLES, blocks
 from engine.pricing.estimates import DRAFT, Estimate
 from engine.pricing.markets import BaseMarket
 from engine.pricing.products import Altiplano, TerminalProduct
-from engine.pricing.sobol import MAX_DIMENSIONS, SCRAMBLES, blocks
 
 # Effort 0 draws about this many numbers, a draft half at most, and each further effort four times.
 _NUMBERS = 2**21

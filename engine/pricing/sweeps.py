@@ -8,10 +8,10 @@ import numpy as np
 from engine.arrays import Array
 from engine.copulas import Comonotone, Copula, Countermonotone, Gaussian, Independence
 from engine.copulas.family import families
-from engine.pricing.correlation import equicorrelation
+from engine.multivariate import ArchimedeanN, CopulaN, GaussianN, StudentTN
+from engine.multivariate.correlation import equicorrelation
 from engine.pricing.estimates import Quote
 from engine.pricing.markets import BaseMarket, Market
-from engine.pricing.multivariate import ArchimedeanN, CopulaN, GaussianN, StudentTN
 from engine.pricing.pricer import Pricer
 from engine.pricing.products import Product, TerminalProduct
 from engine.supervision import stage

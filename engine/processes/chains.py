@@ -10,6 +10,7 @@ from engine.copulas import measures, numeric
 from engine.copulas.base import Copula, require_copula
 from engine.errors import InputError
 from engine.margins.margin import as_law
+from engine.numerics.estimates import richardson
 from engine.parameters import Domain
 from engine.processes.base import MAX_VALUES
 from engine.processes.mesh import linear_mesh
@@ -94,7 +95,7 @@ def chain_decay(c: Copula, lags: int, cells: int = 256) -> Decay:
     table = c.cdf(nodes[:, None], nodes)
     fine, coarse = (_on_cells(table[::k, ::k], nodes[::k], count) for k in (1, 2))
     # Richardson's step assumes a smooth copula. The error allows for one with mass on a curve.
-    tau, beta = np.clip(fine + (fine - coarse) / 3, [[-1], [0]], 1)
+    tau, beta = np.clip(richardson(fine, coarse), [[-1], [0]], 1)
     return Decay(np.arange(1, count + 1), tau, beta, *np.abs(fine - coarse))
 
 

@@ -11,7 +11,7 @@ from engine.caching import cached
 from engine.copulas import numeric
 from engine.copulas.base import Copula, Curve, Quantity
 from engine.copulas.checkerboard import Tabulated
-from engine.processes.interpolation import Spline
+from engine.numerics.interpolation import Spline
 from engine.processes.mesh import REACH, Mesh, damped_transition, linear_mesh, mesh_for, transition
 from engine.processes.singular import chained_curves, kink_corrections
 from engine.supervision import checkpoint

@@ -7,12 +7,12 @@ from scipy import special
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.margins.cubic import MonotoneCubic
 from engine.margins.law import Law
 from engine.margins.scores import Scores
+from engine.numerics.interpolation import hermite
+from engine.numerics.monotone_cubic import MonotoneCubic
 from engine.numerics.normal import normal_pdf
 from engine.numerics.quadrature import gauss_panels
-from engine.processes.interpolation import hermite
 
 _REACH, _STEP = 8.0, 0.04
 _SCORES = np.linspace(-_REACH, _REACH, 401)

@@ -16,7 +16,7 @@ from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas.base import Copula, Quantity
 from engine.margins.law import Law
-from engine.processes.interpolation import Spline, hermite
+from engine.numerics.interpolation import Spline, hermite
 from engine.supervision import checkpoint
 
 _NODES, _FINE = 81, 321
@@ -79,7 +79,7 @@ class IndependentIncrement(Copula):
     later: Law
     # Where the increment's cdf is steepest.
     peak: float
-    # The process knows these two by shorter routes.
+    # The process knows these two by shorter methods.
     tau: float
     tail: float
 

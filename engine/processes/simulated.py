@@ -3,8 +3,7 @@
 import math
 
 import numpy as np
-from scipy import stats
-from scipy.special import exprel, gammaincc, ndtr, ndtri
+from scipy.special import exprel, gammaincc, ndtr
 
 from engine.arrays import Array
 from engine.caching import cached
@@ -13,6 +12,7 @@ from engine.copulas.catalogue.bounds import Independence
 from engine.copulas.checkerboard import Tabulated
 from engine.copulas.empirical import Empirical
 from engine.errors import InputError
+from engine.numerics.sobol import normal_points
 from engine.parameters import Domain, keyword, parameter
 from engine.processes.base import MAX_EXPONENT, MAX_VALUES, Paths, Process
 from engine.processes.gamma_laws import log_gamma_at
@@ -68,13 +68,6 @@ def _tabulated(process: Simulated, s: float, t: float) -> Copula:
         return Independence()
     nodes = np.linspace(0, 1, min(48 * math.ceil(math.sqrt(x.size) / 64), _MAX_CELLS) + 1)
     return Tabulated(Empirical(x, y).cdf(nodes[:, None], nodes), nodes, nodes)
-
-
-@cached
-def _even_scores(dimensions: int, count: int, seed: int) -> Array:
-    """Normal scores of scrambled Sobol points, one row for each dimension."""
-    points = stats.qmc.Sobol(dimensions, rng=seed).random_base2(math.ceil(math.log2(count)))
-    return np.ascontiguousarray(ndtri(points[:count].T + 2.0**-31))
 
 
 @register
@@ -167,7 +160,7 @@ class CEVClockBrownian(Simulated):
         return np.log(squares) / (2 * power) - (power < 0) * self.alpha * times[:, None]
 
     def _pairs(self, s: float, t: float) -> tuple[Array, Array]:
-        draws = _even_scores(6, self.pairs, self.seed).reshape(3, 2, -1)
+        draws = normal_points(6, self.pairs, self.seed).reshape(3, 2, -1)
         first, second = np.maximum(self._log_values(np.array([s, t]), draws), -1e300)
         return first, second
 
@@ -238,7 +231,7 @@ class MarkovClockBrownian(Simulated):
             _seeded_levels(self.link, steps, count, self.seed), np.array([s, t])
         )
         earlier, later = (np.resize(clock, self.pairs) for clock in clocks)
-        first, second = _even_scores(2, self.pairs, self.seed)
+        first, second = normal_points(2, self.pairs, self.seed)
         x = np.sqrt(earlier) * first
         return x, x + np.sqrt(np.maximum(later - earlier, 0)) * second
 

@@ -3,7 +3,7 @@
 import engine as cs
 from components.controls import Choice, CopulaPicker, MarginPicker, Seed, Slider, Toggle
 from components.state import State
-from engine.convolution.sums import Sum
+from engine.convolution.level import Sum
 
 SUM_VIEWS = ("sum", "joint", "risk", "tau")
 

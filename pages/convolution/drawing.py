@@ -8,10 +8,10 @@ from scipy.special import ndtr
 
 from components.figures import Note, Number
 from engine.arrays import Array
-from engine.convolution.atoms import Constant, WithAtom
-from engine.convolution.pair import Estimate
-from engine.convolution.sums import Sum
+from engine.convolution.level import Sum
+from engine.convolution.point_masses import Constant, WithPointMass
 from engine.margins.scores import Scores
+from engine.numerics.estimates import Estimate
 
 SIGN_CONVENTION = (
     "The sum is a profit. VaR and shortfall are losses, so they are positive when money is lost."
@@ -45,8 +45,8 @@ def cell_densities(scores: Scores, edges: Array) -> Array:
     """
     if isinstance(scores, Constant):
         return np.zeros(edges.size - 1)
-    if isinstance(scores, WithAtom):
-        return (1 - scores.atom.mass) * cell_densities(scores.rest, edges)
+    if isinstance(scores, WithPointMass):
+        return (1 - scores.point_mass.mass) * cell_densities(scores.rest, edges)
     at = scores.of(edges)
     masses = np.where(at[1:] <= 0, np.diff(ndtr(at)), -np.diff(ndtr(-at)))
     return np.maximum(masses, 0) / np.diff(edges)
@@ -73,10 +73,10 @@ def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 
 
-def atom_notes(z: Sum, name: str = "sum") -> list[Note]:
-    if z.atom is None:
+def point_mass_notes(z: Sum, name: str = "sum") -> list[Note]:
+    if z.point_mass is None:
         return []
-    value, mass = z.atom
+    value, mass = z.point_mass
     if z.is_constant:
         return [
             Note(f"The {name} is constant at {value:.6g}: its terms cancel exactly.", warning=True)

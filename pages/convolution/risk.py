@@ -21,17 +21,17 @@ from components.figures.panels import Cell
 from components.state import State
 from engine.arrays import Array
 from engine.caching import cached
-from engine.convolution.pair import Estimate
-from engine.convolution.risk import Breakdown, capital_curves, report_within, var_under_each
-from engine.convolution.routes import CLOSE, DISPLAY
-from engine.convolution.sums import Sum
+from engine.convolution.half_planes import CLOSE, DISPLAY
+from engine.convolution.level import Sum
 from engine.margins.scores import Scores
+from engine.numerics.estimates import Estimate
+from engine.risk.sums import Breakdown, capital_curves, report_within, var_under_each
 from pages.convolution.controls import chosen_sum, term_names
 from pages.convolution.drawing import (
     SIGN_CONVENTION,
     amount,
-    atom_notes,
     percent,
+    point_mass_notes,
     rounded_range,
     shortfall_notes,
     spread_of,
@@ -99,7 +99,7 @@ def draw_risk(state: State) -> Result:
         *(f"Contribution of {name}" for name in names),
     ]
     cells = list(zip(rows, _column(at_risk, spread), _column(shortfall, spread), strict=True))
-    notes = [Note(SIGN_CONVENTION), *atom_notes(z), *shortfall_notes(shortfall.total)]
+    notes = [Note(SIGN_CONVENTION), *point_mass_notes(z), *shortfall_notes(shortfall.total)]
     benefit = at_risk.benefit or Estimate(0.0, 0.0)
     if benefit.value < -max(benefit.error, 1e-6 * spread):
         text = "VaR is not subadditive here: the sum needs more capital than its two terms apart."
@@ -175,5 +175,5 @@ def draw_tau(state: State) -> Result:
                 "Worst VaR", amount(worst, spread), "No copula gives these margins a higher VaR."
             ),
         ],
-        [Note(SIGN_CONVENTION), *atom_notes(z)],
+        [Note(SIGN_CONVENTION), *point_mass_notes(z)],
     )

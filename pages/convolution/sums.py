@@ -24,20 +24,20 @@ from components.figures import (
 from components.figures.copula import CELLS, cdf_table, grid_nodes
 from components.state import State
 from engine.arrays import Array
+from engine.convolution.half_planes import DISPLAY
+from engine.convolution.level import Sum
 from engine.convolution.parts import is_rough, signed
-from engine.convolution.routes import DISPLAY
-from engine.convolution.sums import Sum
 from engine.copulas.measures import cell_masses, table_spearman_rho
 from pages.convolution.controls import chosen_sum, is_fund
 from pages.convolution.drawing import (
     SIGN_CONVENTION,
     amount,
-    atom_notes,
     body,
     ceiling,
     cell_densities,
     centres,
     percent,
+    point_mass_notes,
     rounded_range,
     shortfall_notes,
     spread_of,
@@ -72,8 +72,8 @@ def _histogram(z: Sum, ends: tuple[float, float], seed: int) -> Bars:
     pair = z.pair(DISPLAY)
     u, v = ndtri(signed(z.link, z.weights).sample(_DRAWS, seed)).T
     sums = pair.x.at(u) + pair.y.at(v)
-    if z.atom:
-        sums = sums[np.abs(sums - z.atom.value) > 1e-6 * (ends[1] - ends[0])]
+    if z.point_mass:
+        sums = sums[np.abs(sums - z.point_mass.value) > 1e-6 * (ends[1] - ends[0])]
     counts, edges = np.histogram(sums, _BINS, ends)
     heights = counts / (_DRAWS * np.diff(edges))
     return Bars(centres(edges), heights, f"{_DRAWS:,} draws", opacity=0.22)
@@ -87,16 +87,16 @@ def draw_sum(state: State) -> Result:
     edges = np.linspace(*ends, _POINTS + 1)
     densities: list[Layer] = [_histogram(z, ends, state.seed)] if state.histogram else []
     shares: list[Layer] = []
-    peaks, notes = [], [Note(SIGN_CONVENTION), *atom_notes(z), *shortfall_notes(shortfall)]
+    peaks, notes = [], [Note(SIGN_CONVENTION), *point_mass_notes(z), *shortfall_notes(shortfall)]
     for name, link, colour in (*_REFERENCES, ("This copula", z.link, 0)):
         law, is_own = z.replace(link=link), colour == 0
         density, scores = cell_densities(law.scores(DISPLAY), edges), law.scores(DISPLAY).of(edges)
         peaks.append(float(np.sort(density)[-3]))
         share = ndtr(-np.abs(scores) if state.log else scores)
         width = 2.8 if is_own else 1.4
-        if law.atom and (is_own or law.is_constant):
+        if law.point_mass and (is_own or law.is_constant):
             label = f"{name}: {'constant' if law.is_constant else 'point mass'}"
-            spike = Line([law.atom.value] * 2, [1e-30, 1e3 / (edges[1] - edges[0])], label)
+            spike = Line([law.point_mass.value] * 2, [1e-30, 1e3 / (edges[1] - edges[0])], label)
             densities.append(replace(spike, colour=colour, dash="dash", width=width, compare=False))
         if not law.is_constant:
             shown = np.maximum(density, 1e-30) if state.log else density
@@ -181,5 +181,5 @@ def draw_joint(state: State) -> Result:
             rho_reading("Spearman's ρ of X and Y", z.link),
             rho_reading("Spearman's ρ of X and the sum", z.copula),
         ],
-        atom_notes(z),
+        point_mass_notes(z),
     )

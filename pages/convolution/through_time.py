@@ -26,23 +26,23 @@ from components.figures import (
 )
 from components.state import FixableError, State
 from engine.arrays import Array
-from engine.convolution.atoms import Constant
-from engine.convolution.cloud import GRAIN, Sketch, sketch
+from engine.convolution.array_rqmc import GRAIN, Sketch, sketch
+from engine.convolution.half_planes import DISPLAY
 from engine.convolution.martingale import mean_by_band
-from engine.convolution.pair import Estimate
+from engine.convolution.point_masses import Constant
 from engine.convolution.propagation import Level, chain, last_level, walk
-from engine.convolution.routes import DISPLAY
 from engine.margins.scores import Scores
+from engine.numerics.estimates import Estimate
 from engine.numerics.normal import normal_pdf
 from pages.convolution.controls import is_martingale, is_variance
 from pages.convolution.drawing import (
     amount,
-    atom_notes,
     body,
     ceiling,
     cell_densities,
     centres,
     percent,
+    point_mass_notes,
     rounded_range,
     spread_of,
 )
@@ -180,7 +180,7 @@ def _term_structure(state: State, quick: Sketch, quantiles: Array) -> tuple[Char
         layers,
     )
     gap = abs(volatility[-1] - math.sqrt(yearly[-1]) * _mean_root(quick.rougher))
-    # The two clouds may agree by luck.
+    # The two point sets may agree by luck.
     error = gap + GRAIN * (fan[-2, -1] - fan[1, -1]) / 6
     return chart, [
         Reading(
@@ -255,6 +255,6 @@ def draw_reverse(state: State) -> Result:
             rho_reading("Spearman's ρ of the two levels", state.copula),
             rho_reading("Spearman's ρ of level and increment", implied),
         ],
-        atom_notes(increment, "increment"),
+        point_mass_notes(increment, "increment"),
         layout="ab/ac",
     )

@@ -2,12 +2,9 @@
 
 import math
 
-import numpy as np
-
 from components.figures import Note, Number, Reading
 from components.figures.copula import cdf_table
-from engine.arrays import Array
-from engine.copulas.measures import table_spearman_rho
+from engine.copulas.measures import extrapolated_spearman_rho
 from engine.fourier.implied import FourierCopula
 from engine.fourier.model import ClockModel
 
@@ -23,17 +20,6 @@ def power_of_ten(error: float) -> str:
     return f"{math.ceil(error / decade) * decade:.0e}".replace("e-0", "e-").replace("-", "−")
 
 
-def spearman_rho(table: Array) -> Number:
-    """By Richardson's extrapolation from an even table of C, which the pictures need anyway."""
-    nodes = np.linspace(0, 1, len(table))
-    fine, middle, coarse = (
-        table_spearman_rho(table[::step, ::step], nodes[::step], nodes[::step])
-        for step in (1, 2, 4)
-    )
-    value = fine + (fine - middle) / 3
-    return Number(value, abs(value - middle - (middle - coarse) / 3) + 5e-5)
-
-
 def visible_error(copula: FourierCopula) -> float:
     """Only a series cut short has an error that reaches the digits shown."""
     return copula.error if copula.route == "transform" and copula.error > _VISIBLE_ERROR else 0.0
@@ -45,10 +31,10 @@ def tau_reading(copula: FourierCopula) -> Reading:
 
 def dependence_readings(copula: FourierCopula) -> list[Reading]:
     assert isinstance(copula.model, ClockModel)
-    rho = spearman_rho(cdf_table(copula))
+    rho = extrapolated_spearman_rho(cdf_table(copula))
     return [
         tau_reading(copula),
-        Reading("Spearman's ρ", Number(rho.value, (rho.error or 0) + 12 * visible_error(copula))),
+        Reading("Spearman's ρ", Number(rho.value, rho.error + 12 * visible_error(copula))),
         Reading("Correlation", copula.model.correlation(), "Pearson's: the same at every horizon."),
     ]
 

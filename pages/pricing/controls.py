@@ -14,8 +14,8 @@ from components.controls import (
     Toggle,
 )
 from components.state import State
+from engine.multivariate.correlation import equicorrelation
 from engine.pricing.checks import DECIMAL_ADVICE, MAX_ASSETS
-from engine.pricing.correlation import equicorrelation
 from engine.pricing.estimates import DRAFT
 from engine.pricing.outcomes import SHOWN_PATHS
 from pages.pricing.inputs import Frequency, PerAsset, asset_count, has_matrix

@@ -10,11 +10,11 @@ import numpy as np
 import engine as cs
 from components.controls.base import write_number
 from components.state import Edits, FixableError, State
+from engine.multivariate import CopulaN
+from engine.multivariate.correlation import NotPositiveDefinite
 from engine.pricing.checks import whole_count
-from engine.pricing.correlation import NotPositiveDefinite
 from engine.pricing.levels import copulas_of_levels
 from engine.pricing.markets import BaseMarket
-from engine.pricing.multivariate import CopulaN
 from engine.pricing.pricer import Pricer
 from engine.pricing.products import Product
 from engine.pricing.quotes import TermStructure

@@ -7,9 +7,10 @@ from components.figures.copula import cdf_table
 from components.figures.theme import THEMES
 from components.shell.scene import Scene
 from components.state import FixableError
+from engine.copulas.measures import extrapolated_spearman_rho as spearman_rho
 from pages.fourier import page
 from pages.fourier.controls import MODELS
-from pages.fourier.readings import power_of_ten, spearman_rho
+from pages.fourier.readings import power_of_ten
 
 VIEWS = [view.key for view in page.views]
 

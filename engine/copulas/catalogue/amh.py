@@ -31,6 +31,18 @@ class AMH(Archimedean):
         """1 - θ(1 - x), without cancelling when θ is near 1."""
         return (1 - self.theta) + self.theta * x
 
+    def _generator(self, u: Array) -> tuple[Array, Array]:
+        size = np.log1p((1 - self.theta) * (1 - u) / u)
+        return np.log(size), np.log((1 - self.theta) / (u * self._lifted(u)))
+
+    def _inverse(self, s: Array) -> Array:
+        return (1 - self.theta) / (np.expm1(np.exp(s)) + (1 - self.theta))
+
+    def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
+        t = np.exp(s)
+        rest = self._lifted(-np.expm1(-t))  # 1 - θ e^-t
+        return math.log1p(-self.theta) - t - 2 * np.log(rest), t * (2 / rest - 1)
+
     def _cdf(self, u: Array, v: Array) -> Array:
         return u * v / self._lifted(u + v - u * v)
 
@@ -43,6 +55,9 @@ class AMH(Archimedean):
             return ((1 - theta) * below + 2 * theta * u * v) / below**3
         a, b = 1 - u, 1 - v
         return (1 + theta - 2 * theta * (a + b) + theta * (1 + theta) * a * b) / below**3
+
+    def _logpdf(self, u: Array, v: Array) -> Array:
+        return np.log(np.maximum(self._pdf(u, v), 0))
 
     def _hinv1(self, u: Array, p: Array) -> Array:
         theta, base, rise = self.theta, self._lifted(u), self.theta * (1 - u)

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.copulas import logs
-from engine.copulas.archimedean import Generated
+from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.clayton import Clayton
 from engine.copulas.catalogue.gumbel import Gumbel
@@ -13,7 +13,7 @@ from engine.recipes import register
 
 
 @register
-class BB1(Generated):
+class BB1(Archimedean):
     theta: float = parameter("θ", "lower-tail strength", "[0, inf)", typical=(0, 7), start=0.8)
     delta: float = parameter("δ", "upper-tail strength", "[1, inf)", typical=(1, 7), start=1.5)
 

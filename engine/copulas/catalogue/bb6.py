@@ -1,7 +1,7 @@
 import math
 
 from engine.arrays import Array
-from engine.copulas.archimedean import Generated
+from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.gumbel import Gumbel
 from engine.copulas.catalogue.joe import Joe
@@ -10,7 +10,7 @@ from engine.recipes import register
 
 
 @register
-class BB6(Generated):
+class BB6(Archimedean):
     """The generator is Joe's, raised to the power δ."""
 
     theta: float = parameter("θ", "Joe strength", "[1, inf)", typical=(1, 6), start=1.6)

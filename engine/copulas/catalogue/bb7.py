@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.copulas import logs
-from engine.copulas.archimedean import Generated
+from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.clayton import Clayton
 from engine.copulas.catalogue.joe import Joe
@@ -13,7 +13,7 @@ from engine.recipes import register
 
 
 @register
-class BB7(Generated):
+class BB7(Archimedean):
     """The generator is exp(δ J) - 1, where J is Joe's."""
 
     theta: float = parameter("θ", "upper-tail strength", "[1, inf)", typical=(1, 6), start=1.8)

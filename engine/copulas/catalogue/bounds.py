@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.arrays import Array
+from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula, Curve
 from engine.copulas.family import Family
 from engine.recipes import register
@@ -11,19 +12,27 @@ CURVE_STEPS = np.linspace(0, 1, 401)
 
 
 @register
-class Independence(Family):
+class Independence(Archimedean):
     title = "Independence"
     group = "Reference"
     about = "Knowing one variable says nothing of the other. Every other copula is read against it."
     formula = r"\Pi(u,v) = uv"
     tails = "None, in any corner."
-    exchangeable = True
+
+    def _generator(self, u: Array) -> tuple[Array, Array]:
+        return np.log(-np.log(u)), -np.log(u)
+
+    def _inverse(self, s: Array) -> Array:
+        return np.exp(-np.exp(s))
+
+    def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
+        return -np.exp(s), np.exp(s)
 
     def _cdf(self, u: Array, v: Array) -> Array:
         return u * v
 
-    def _pdf(self, u: Array, v: Array) -> Array:
-        return np.ones_like(u)
+    def _logpdf(self, u: Array, v: Array) -> Array:
+        return np.zeros_like(u)
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
         return v
@@ -83,13 +92,21 @@ class Comonotone(Family):
 
 
 @register
-class Countermonotone(Family):
+class Countermonotone(Archimedean):
     title = "Countermonotone"
     group = "Reference"
     about = "Each variable is a falling function of the other. No copula lies below this one."
     formula = r"W(u,v) = \max(u+v-1,\,0)"
     tails = "An extreme of one variable always meets the opposite extreme of the other."
-    exchangeable = True
+
+    def _generator(self, u: Array) -> tuple[Array, Array]:
+        return np.log1p(-u), np.zeros_like(u)
+
+    def _inverse(self, s: Array) -> Array:
+        return np.maximum(-np.expm1(s), 0)
+
+    def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
+        return np.where(s < 0, 0, -np.inf), np.zeros_like(s)
 
     def _singular_curves(self) -> tuple[Curve, ...]:
         u = CURVE_STEPS.copy()
@@ -100,6 +117,9 @@ class Countermonotone(Family):
 
     def _pdf(self, u: Array, v: Array) -> Array:
         return np.zeros_like(u)
+
+    def _logpdf(self, u: Array, v: Array) -> Array:
+        return np.full_like(u, -np.inf)
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
         return (v >= 1 - u).astype(float)

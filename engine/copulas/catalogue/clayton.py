@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 
 from engine.arrays import Array
@@ -5,6 +7,7 @@ from engine.copulas import logs
 from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import Countermonotone, limit_at
+from engine.numerics.score_tables import log_gamma_quantile
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -24,6 +27,26 @@ class Clayton(Archimedean):
 
     def _special_case(self) -> Copula | None:
         return Countermonotone() if self.theta == -1 else limit_at(self.theta)
+
+    def _generator(self, u: Array) -> tuple[Array, Array]:
+        """φ(u) = |u^-θ - 1|."""
+        x = -np.log(u)
+        size = logs.log_expm1(self.theta * x) if self.theta > 0 else logs.log1m_exp(self.theta * x)
+        return size, math.log(abs(self.theta)) + (self.theta + 1) * x
+
+    def _log_base(self, s: Array) -> Array:
+        """log ψ^-θ."""
+        return logs.softplus(s) if self.theta > 0 else np.log(np.maximum(-np.expm1(s), 0))
+
+    def _inverse(self, s: Array) -> Array:
+        return np.exp(-self._log_base(s) / self.theta)
+
+    def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
+        base, power = self._log_base(s), 1 + 1 / self.theta
+        return -power * base - math.log(abs(self.theta)), abs(power) * np.exp(s - base)
+
+    def _log_frailty(self, first: Array, second: Array) -> Array:
+        return log_gamma_quantile(1 / self.theta, first)
 
     def _log_ratio(self, log_u: Array, log_v: Array) -> Array:
         """log(C / u), which is -log(1 + u^θ (v^-θ - 1)) / θ."""

@@ -1,7 +1,7 @@
 import math
 
 import numpy as np
-from scipy.special import expit, logit, spence
+from scipy.special import expit, log_ndtr, logit, ndtr, spence
 
 from engine.arrays import Array
 from engine.copulas import logs
@@ -33,6 +33,34 @@ class Frank(Archimedean):
 
     def _rise(self, x: Array | float) -> Array:
         return -np.expm1(-abs(self.theta) * x)
+
+    def _generator(self, u: Array) -> tuple[Array, Array]:
+        """φ(u) = log(1 + e^odds)."""
+        size, lean = abs(self.theta), max(self.theta, 0) * u
+        shift = -lean if self.theta > 0 else size * (1 - u)
+        odds = np.log(self._rise(1 - u) / self._rise(u)) + shift
+        return logs.log_softplus(odds), np.log(size / self._rise(u)) - lean
+
+    def _inverse(self, s: Array) -> Array:
+        t = np.exp(s)
+        if self.theta < 0:
+            return logs.softplus(np.log(self._rise(1.0)) - self.theta - t) / -self.theta
+        if self.theta < 10:
+            return np.minimum(-np.log1p(math.expm1(-self.theta) * np.exp(-t)) / self.theta, 1)
+        log_rise = np.where(s < -30, s, np.log(-np.expm1(-t)))
+        return np.clip(-np.logaddexp(log_rise, -self.theta - t) / self.theta, 0, 1)
+
+    def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
+        u = self._inverse(s)
+        slope = np.log(self._rise(u) / abs(self.theta)) + max(self.theta, 0) * u
+        return slope, np.exp(s + self.theta * u)
+
+    def _log_frailty(self, first: Array, second: Array) -> Array:
+        """A logarithmic-series variable, as a mixed geometric one (Kemp, 1981)."""
+        power = self.theta * ndtr(first)
+        log_rate = np.where(power > 30, -power, np.log(-np.log(-np.expm1(-power))))
+        log_count = np.log(-log_ndtr(-second)) - log_rate
+        return np.where(log_count > 30, log_count, np.log1p(np.floor(np.exp(log_count))))
 
     def _gap(self, u: Array, v: Array) -> Array:
         """How far v lies above the ridge of the density, times |θ|."""

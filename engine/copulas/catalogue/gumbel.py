@@ -1,16 +1,20 @@
+import math
+
 import numpy as np
+from scipy.special import log_ndtr, ndtr
 
 from engine.arrays import Array
-from engine.copulas import numeric
+from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import limit_at
 from engine.copulas.extreme_value import ExtremeValue, power_norm
+from engine.numerics.roots import newton
 from engine.parameters import parameter
 from engine.recipes import register
 
 
 @register
-class Gumbel(ExtremeValue):
+class Gumbel(ExtremeValue, Archimedean):
     theta: float = parameter("θ", "strength", "[1, inf)", typical=(1, 12), start=2)
 
     title = "Gumbel"
@@ -24,10 +28,26 @@ class Gumbel(ExtremeValue):
     )
     tails = r"Upper only: $2 - 2^{1/\theta}$."
     strength = "theta"
-    exchangeable = True
 
     def _special_case(self) -> Copula | None:
         return limit_at(self.theta - 1)
+
+    def _generator(self, u: Array) -> tuple[Array, Array]:
+        x = -np.log(u)
+        return self.theta * np.log(x), math.log(self.theta) + (self.theta - 1) * np.log(x) + x
+
+    def _inverse(self, s: Array) -> Array:
+        return np.exp(-np.exp(s / self.theta))
+
+    def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
+        x, bend = np.exp(s / self.theta), 1 - 1 / self.theta
+        return -x - bend * s - math.log(self.theta), x / self.theta + bend
+
+    def _log_frailty(self, first: Array, second: Array) -> Array:
+        """A positive stable variable (Kanter, 1975)."""
+        alpha, angle = 1 / self.theta, np.pi * ndtr(first)
+        rest = np.log(np.sin((1 - alpha) * angle) / -log_ndtr(second))
+        return np.log(np.sin(alpha * angle)) + ((1 - alpha) * rest - np.log(np.sin(angle))) / alpha
 
     def _exponent(self, x: Array, y: Array) -> Array:
         return power_norm(x, y, self.theta)
@@ -53,7 +73,7 @@ class Gumbel(ExtremeValue):
 
         x, depth, excess = -np.log(u), -np.log(p), self.theta - 1
         bound = np.minimum(depth / (x + excess), np.log1p(depth / x))
-        rise = numeric.newton(shortfall, np.zeros_like(x), bound, x, depth)
+        rise = newton(shortfall, np.zeros_like(x), bound, x, depth)
         return np.exp(-x * np.exp(rise + np.log(-np.expm1(-self.theta * rise)) / self.theta))
 
     def _kendall_tau(self) -> float:

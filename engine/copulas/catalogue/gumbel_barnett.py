@@ -1,10 +1,10 @@
 import numpy as np
 
 from engine.arrays import Array
-from engine.copulas import numeric
 from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import limit_at
+from engine.numerics.roots import newton
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -25,6 +25,17 @@ class GumbelBarnett(Archimedean):
     def _special_case(self) -> Copula | None:
         return limit_at(self.theta)
 
+    def _generator(self, u: Array) -> tuple[Array, Array]:
+        size = np.log1p(-self.theta * np.log(u))
+        return np.log(size), np.log(self.theta / u) - size
+
+    def _inverse(self, s: Array) -> Array:
+        return np.exp(-np.expm1(np.exp(s)) / self.theta)
+
+    def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
+        t = np.exp(s)
+        return t - np.expm1(t) / self.theta - np.log(self.theta), t * (np.exp(t) / self.theta - 1)
+
     def _cdf(self, u: Array, v: Array) -> Array:
         return u * v * np.exp(-self.theta * np.log(u) * np.log(v))
 
@@ -42,11 +53,7 @@ class GumbelBarnett(Archimedean):
 
         theta, depth, rate = self.theta, -np.log(p), 1 - self.theta * np.log(u)
         bound = np.minimum(depth / (rate - theta), depth + np.sqrt(depth * (depth + 2)))
-        return np.exp(-numeric.newton(shortfall, depth / rate, bound, rate, depth))
-
-    def _generator_ratio(self, t: Array) -> Array:
-        x = -self.theta * np.log(t)
-        return t * (1 + x) * np.log1p(x) / self.theta
+        return np.exp(-newton(shortfall, depth / rate, bound, rate, depth))
 
     def _corner_dependence(self) -> tuple[float, float, float, float]:
         return 0.0, 0.0, 0.0, 0.0

@@ -3,10 +3,10 @@ import math
 import numpy as np
 
 from engine.arrays import Array
-from engine.copulas import numeric
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import limit_at
 from engine.copulas.family import Family
+from engine.numerics.quadrature import tanh_sinh
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -67,7 +67,7 @@ class Plackett(Family):
         log_odds = math.log(self.theta)
         if abs(log_odds) < 5e-3:
             return 2 / 9 * log_odds - 2 / 675 * log_odds**3
-        theta, (u, weights) = max(self.theta, 1 / self.theta), numeric.tanh_sinh()
+        theta, (u, weights) = max(self.theta, 1 / self.theta), tanh_sinh()
         rest = u[::-1]
         radius, start, end = 2 * np.sqrt(theta * u * rest), rest - theta * u, theta * rest - u
         arc = radius * np.arctan2(radius * (theta - 1), radius**2 + start * end)

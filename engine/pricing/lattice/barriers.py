@@ -6,6 +6,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from engine.arrays import Array
+from engine.numerics.interpolation import linear
 
 _HALF_WIDTH = 8
 _OFFSETS = np.linspace(-_HALF_WIDTH, _HALF_WIDTH, 4097)
@@ -25,8 +26,7 @@ def soft_step(nodes: Array) -> Array:
     weights = (nodes > 0).astype(nodes.dtype)
     near = np.abs(nodes) < _HALF_WIDTH
     position = (nodes[near] + _HALF_WIDTH) * ((_OFFSETS.size - 1) / (2 * _HALF_WIDTH))
-    index = np.minimum(position.astype(np.intp), _OFFSETS.size - 2)
-    weights[near] = _RISE[index] + (position - index) * (_RISE[index + 1] - _RISE[index])
+    weights[near] = linear(_RISE, position)
     return weights
 
 

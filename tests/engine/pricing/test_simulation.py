@@ -6,8 +6,8 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 import engine as cs
-from engine.pricing.correlation import NotPositiveDefinite, equicorrelation
-from engine.pricing.sobol import SCRAMBLES, Block, normal_scores
+from engine.multivariate.correlation import NotPositiveDefinite, equicorrelation
+from engine.numerics.sobol import SCRAMBLES, Block, normal_scores
 from tests.engine.pricing import closed_forms as exact
 
 CORR = [[1, 0.6, -0.2], [0.6, 1, 0.3], [-0.2, 0.3, 1]]

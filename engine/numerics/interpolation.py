@@ -1,10 +1,26 @@
-"""Cubic interpolation on even grids, where finding a cell needs no search."""
+"""Interpolation that needs no search: on even grids, or through a few points."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from engine.arrays import Array
+
+
+def linear(values: Array, position: Array) -> Array:
+    """Read `values` at fractional indices, flat beyond them."""
+    position = np.clip(position, 0, values.size - 1)
+    cell = np.minimum(position.astype(np.intp), values.size - 2)
+    below = values.take(cell)
+    return below + (position - cell) * (values[1:].take(cell) - below)
+
+
+def neville(x: Array, y: Array) -> Array:
+    """At x = 0, the polynomial through the points along the last axis."""
+    for level in range(1, x.shape[-1]):
+        left, right = x[..., :-level], x[..., level:]
+        y = (right * y[..., :-1] - left * y[..., 1:]) / (right - left)
+    return y[..., 0]
 
 
 def hermite(values: Array, slopes: Array, position: Array, row: ArrayLike = 0) -> Array:

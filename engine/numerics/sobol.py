@@ -1,5 +1,6 @@
 """Independent scrambles of a Sobol sequence, as normal increments along paths."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -134,3 +135,10 @@ def _bridge(normals: np.ndarray) -> np.ndarray:
         walk[middle] = (1 - share) * walk[left] + share * walk[right] + spread * normal
         gaps += [(a, b) for a, b in ((left, middle), (middle, right)) if b - a > 1]
     return np.diff(walk, axis=0)
+
+
+@cached
+def normal_points(dimensions: int, count: int, seed: int) -> Array:
+    """One scramble, as normal scores by (dimension, point), for a sample that needs no error."""
+    points = qmc.Sobol(dimensions, rng=seed).random_base2(math.ceil(math.log2(count)))
+    return np.ascontiguousarray(ndtri(points[:count].T + 2.0**-31))

@@ -10,7 +10,7 @@ from engine.margins.scores import LAST_SCORE, Affine, Scores
 from engine.numerics.normal import normal_pdf
 
 
-class Atom(NamedTuple):
+class PointMass(NamedTuple):
     """A value that has a probability of its own."""
 
     value: float
@@ -22,10 +22,10 @@ class Atom(NamedTuple):
         score = side * ndtri((1 - self.mass) * ndtr(side * rest))
         return np.clip(score, -LAST_SCORE, LAST_SCORE)
 
-    def rest_score(self, score: Array, rest_at_atom: float) -> tuple[Array, np.ndarray]:
-        """The reverse, and whether each score falls on the atom."""
+    def rest_score(self, score: Array, rest_at_point: float) -> tuple[Array, np.ndarray]:
+        """The reverse, and whether each score falls on the point mass."""
         lower, upper = (ndtr(side * score) / (1 - self.mass) for side in (1, -1))
-        is_below, is_above = lower < ndtr(rest_at_atom), upper < ndtr(-rest_at_atom)
+        is_below, is_above = lower < ndtr(rest_at_point), upper < ndtr(-rest_at_point)
         rest = np.where(is_below, ndtri(lower), np.where(is_above, -ndtri(upper), 0))
         return rest, ~(is_below | is_above)
 
@@ -47,32 +47,32 @@ class Constant(Scores):
         return np.zeros(x.shape)
 
 
-class WithAtom(Scores):
-    def __init__(self, rest: Scores, atom: Atom) -> None:
-        self.rest, self.atom = rest, atom
-        self._rest_at_atom = float(rest.of(np.array([atom.value]))[0])
+class WithPointMass(Scores):
+    def __init__(self, rest: Scores, point_mass: PointMass) -> None:
+        self.rest, self.point_mass = rest, point_mass
+        self._rest_at_point = float(rest.of(np.array([point_mass.value]))[0])
 
     def of(self, x: Array) -> Array:
-        return self.atom.mixed_score(self.rest.of(x), x)
+        return self.point_mass.mixed_score(self.rest.of(x), x)
 
     def at(self, score: Array) -> Array:
-        rest, on_atom = self.atom.rest_score(score, self._rest_at_atom)
-        return np.where(on_atom, self.atom.value, self.rest.at(rest))
+        rest, on_point = self.point_mass.rest_score(score, self._rest_at_point)
+        return np.where(on_point, self.point_mass.value, self.rest.at(rest))
 
     def slope(self, score: Array) -> Array:
-        _, on_atom = self.atom.rest_score(score, self._rest_at_atom)
+        _, on_point = self.point_mass.rest_score(score, self._rest_at_point)
         density = self.density(self.at(score))
-        return np.where(on_atom | (density == 0), 0, normal_pdf(score) / density)
+        return np.where(on_point | (density == 0), 0, normal_pdf(score) / density)
 
     def density(self, x: Array) -> Array:
-        return (1 - self.atom.mass) * self.rest.density(x)
+        return (1 - self.point_mass.mass) * self.rest.density(x)
 
 
 def moved(scores: Scores, factor: float, shift: float) -> Scores:
     """The map of shift + factor * X for a positive factor, with any point mass still in view."""
     if isinstance(scores, Constant):
         return Constant(shift + factor * scores.value)
-    if isinstance(scores, WithAtom):
-        atom = Atom(shift + factor * scores.atom.value, scores.atom.mass)
-        return WithAtom(moved(scores.rest, factor, shift), atom)
+    if isinstance(scores, WithPointMass):
+        point_mass = PointMass(shift + factor * scores.point_mass.value, scores.point_mass.mass)
+        return WithPointMass(moved(scores.rest, factor, shift), point_mass)
     return Affine(scores, factor, shift)

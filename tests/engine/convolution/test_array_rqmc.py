@@ -3,8 +3,8 @@ import pytest
 from scipy.special import ndtri
 
 import engine as cs
-from engine.convolution.atoms import Constant
-from engine.convolution.cloud import sketch
+from engine.convolution.array_rqmc import sketch
+from engine.convolution.point_masses import Constant
 
 LEVELS = np.array([0.01, 0.1, 0.5, 0.9, 0.99])
 NORMAL = cs.Margin("norm")

@@ -7,22 +7,20 @@ from scipy import special
 
 from engine.arrays import Array
 from engine.caching import cached
+from engine.numerics.interpolation import linear
 
 MAX_SCORE = 8.0
 _NODES = 8193
 
 
-class _Table(NamedTuple):
+class _EvenTable(NamedTuple):
     """Values at even steps over [-reach, reach], joined by straight lines."""
 
     values: Array
     reach: float
 
     def at(self, x: Array) -> Array:
-        position = np.clip((x + self.reach) * ((_NODES - 1) / (2 * self.reach)), 0, _NODES - 1.001)
-        node = position.astype(np.intp)
-        below = self.values.take(node)
-        return below + (position - node) * (self.values[1:].take(node) - below)
+        return linear(self.values, (x + self.reach) * ((_NODES - 1) / (2 * self.reach)))
 
 
 def log_gamma_quantile(shape: float, scores: Array) -> Array:
@@ -40,7 +38,7 @@ def normal_scores(u: Array) -> Array:
 
 
 @cached
-def _log_gamma_table(shape: float) -> _Table:
+def _log_gamma_table(shape: float) -> _EvenTable:
     z = np.linspace(-MAX_SCORE, MAX_SCORE, _NODES)
     tail = special.ndtr(-np.abs(z))
     low = z < 0
@@ -49,11 +47,11 @@ def _log_gamma_table(shape: float) -> _Table:
     )
     # Where the quantile underflows, the distribution function is x^shape / shape!.
     tiny = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
-    return _Table(np.where(x > 1e-200, np.log(np.maximum(x, 1e-200)), tiny), MAX_SCORE)
+    return _EvenTable(np.where(x > 1e-200, np.log(np.maximum(x, 1e-200)), tiny), MAX_SCORE)
 
 
 @cached
-def _student_table(df: float) -> _Table:
+def _student_table(df: float) -> _EvenTable:
     reach = float(np.arcsinh(-special.stdtrit(df, 1e-11)))
     x = np.sinh(np.linspace(-reach, reach, _NODES))
-    return _Table(-np.sign(x) * normal_scores(special.stdtr(df, -np.abs(x))), reach)
+    return _EvenTable(-np.sign(x) * normal_scores(special.stdtr(df, -np.abs(x))), reach)

@@ -1,4 +1,4 @@
-"""What every route to the probability below the line x + y = z has in common."""
+"""What every method to the probability below the line x + y = z has in common."""
 
 from typing import NamedTuple
 
@@ -54,7 +54,7 @@ class Lines(NamedTuple):
         return ndtr(self.side * self.s)
 
 
-class Route:
+class Integrator:
     """One part of a copula, with the margins x and y. This class serves the comonotone part."""
 
     def __init__(self, x: Scores, y: Scores, accuracy: Accuracy) -> None:

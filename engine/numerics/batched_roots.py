@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array
+from engine.numerics.interpolation import neville
 from engine.supervision import checkpoint
 
 _FIRST = np.array([0, 0.04, 0.11, 0.22, 0.37, 0.55, 0.77, 1])
@@ -54,7 +55,7 @@ def find_roots(
         known = known[:, rows, np.clip(above - 2, 0, count - 4) + np.arange(4)]
         width, rise = b - a, np.maximum(at_b - at_a, 1e-300)
         linear = a + width * np.clip((wanted - at_a) / rise, 0, 1)
-        cubic = _inverse_cubic(known[0], known[1] - wanted[:, None])
+        cubic = neville(known[1] - wanted[:, None], known[0])
         is_sane = (cubic >= a) & (cubic <= b)
         estimate, doubt = np.where(is_sane, cubic, linear), np.abs(cubic - linear)
         doubt = np.where(is_sane, doubt, width)
@@ -76,11 +77,3 @@ def find_roots(
             points = np.hstack([points, a[:, None] + width[:, None] * _EVEN])
         todo, points, known = todo[going], points[going], known[:, going]
     return Roots(roots, errors)
-
-
-def _inverse_cubic(x: Array, y: Array) -> Array:
-    """Neville's scheme for x at y = 0, through the four points of each row."""
-    for level in (1, 2, 3):
-        left, right = y[:, :-level], y[:, level:]
-        x = (right * x[:, :-1] - left * x[:, 1:]) / (right - left)
-    return x[:, 0]

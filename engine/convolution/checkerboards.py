@@ -1,4 +1,4 @@
-"""The route for checkerboards, whose conditional laws are too rough to integrate as a whole."""
+"""The method for checkerboards, whose conditional laws are too rough to integrate as a whole."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
+from engine.convolution.half_planes import EDGE, Accuracy, Integrator, Lines
 from engine.convolution.panels import integrate, ranges
-from engine.convolution.routes import EDGE, Accuracy, Lines, Route
 from engine.copulas.checkerboard import Checkerboard
 from engine.copulas.rotation import Symmetry
 from engine.margins.scores import Scores
@@ -47,7 +47,7 @@ class Board(NamedTuple):
         return Board(x_edges, y_edges, row, column, mass)
 
 
-class Cells(Route):
+class CheckerboardIntegrator(Integrator):
     """Cells on one side of a line count whole, and the few that it crosses are integrated."""
 
     def __init__(self, board: Board, x: Scores, y: Scores, accuracy: Accuracy) -> None:

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import engine as cs
-from engine.convolution.risk import var_under_each
-from engine.convolution.routes import DISPLAY, SKETCH
+from engine.convolution.half_planes import DISPLAY, SKETCH
+from engine.risk.sums import var_under_each
 from tests.support.copula_laws import assert_copula, assert_derivatives_agree, assert_points_follow
 
 NORMAL, PI, W = stats.norm(), cs.Independence(), cs.Countermonotone()

@@ -1,14 +1,14 @@
-"""Correlation matrices: checking them, mending them, and taking their root."""
+"""Correlation matrices: checking them, repairing them, and taking their root."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array, as_numbers
 from engine.errors import InputError
-from engine.pricing.checks import MAX_ASSETS
 
 Matrix = tuple[tuple[float, ...], ...]
 
+MAX_DIM = 1000
 _DECIMALS = 4
 _ROUNDING = 1e-9
 
@@ -60,7 +60,7 @@ def equicorrelation(rho: float, size: int) -> Array:
 
 
 def factor_loadings(corr: ArrayLike) -> Array:
-    """L with L L' = corr, whose first column moves all assets together.
+    """L with L L' = corr, whose first column moves all variables together.
 
     Sobol points are most even in their first coordinates, which should carry the most. Principal
     components do that too, but jump where eigenvalues cross, and the price would jitter.
@@ -74,9 +74,9 @@ def factor_loadings(corr: ArrayLike) -> Array:
 
 def _symmetric(corr: ArrayLike) -> Array:
     matrix = as_numbers("corr", corr)
-    if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not 2 <= len(matrix) <= MAX_ASSETS:
+    if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not 2 <= len(matrix) <= MAX_DIM:
         raise InputError(
-            f"corr has shape {matrix.shape}. Give a square matrix of 2 to {MAX_ASSETS} rows.",
+            f"corr has shape {matrix.shape}. Give a square matrix of 2 to {MAX_DIM} rows.",
             "corr",
         )
     clipped = np.clip(matrix, -2, 2)

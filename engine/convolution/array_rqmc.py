@@ -13,21 +13,21 @@ from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.convolution.atoms import moved
-from engine.convolution.pair import Estimate
+from engine.convolution.level import Sum
 from engine.convolution.parts import is_rough
+from engine.convolution.point_masses import moved
 from engine.convolution.propagation import Level, chain
-from engine.convolution.sums import Sum
 from engine.copulas.base import Copula
 from engine.copulas.mixture import Mixture
 from engine.margins.law import Law
 from engine.margins.margin import Margin
 from engine.margins.scores import LAST_SCORE, Scores
+from engine.numerics.estimates import Estimate
 from engine.supervision import checkpoint
 
-# About how finely the larger cloud resolves a law, in normal scores.
+# About how finely the larger point set resolves a law, in normal scores.
 GRAIN = 2e-3
-# Fibonacci numbers. The smaller cloud only measures the error of the larger.
+# Fibonacci numbers. The smaller point set only measures the error of the larger.
 _FINE, _COARSE = 6765, 1597
 _STRETCH = 12
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -58,7 +58,7 @@ class Sketch(NamedTuple):
 
     laws: list[Scores]
     rougher: Scores
-    # A checkerboard's tail rests on a few cells, which both clouds may miss alike.
+    # A checkerboard's tail rests on a few cells, which both point sets may miss alike.
     caution: float = 1.0
 
     def quantile(self, score: float) -> Estimate:
@@ -94,7 +94,7 @@ def _laws(link: Copula, increment: Law, steps: int, points: int) -> list[Scores]
 @cached
 def _stretch(link: Copula, increment: Law, points: int, number: int) -> tuple[Array, Array]:
     """A few steps' quantiles, and each point's level after them, from which the next goes on."""
-    (u, v, weights), scores = _cloud(link, points), increment.scores()
+    (u, v, weights), scores = _point_set(link, points), increment.scores()
     level = _stretch(link, increment, points, number - 1)[1] if number else scores.at(ndtri(u))
     gain, table = scores.at(ndtri(v)), np.empty((_STRETCH, _NODES.size))
     for row in table:
@@ -107,12 +107,14 @@ def _stretch(link: Copula, increment: Law, points: int, number: int) -> tuple[Ar
 
 
 @cached
-def _cloud(link: Copula, points: int) -> Array:
+def _point_set(link: Copula, points: int) -> Array:
     """Rows u, v and weight, by rising u. Each part of a mixture gets points of its own."""
     link = link.reduced()
     if isinstance(link, Mixture):
         each = max(points // len(link.parts), _COARSE // 2)
-        joined = np.hstack([_cloud(part, each) * [[1], [1], [w]] for w, part in link.parts if w])
+        joined = np.hstack(
+            [_point_set(part, each) * [[1], [1], [w]] for w, part in link.parts if w]
+        )
         return joined[:, joined[0].argsort()]
     index = np.arange(points) + 0.5
     given, drawn = _WIDER * ndtri([index / points, index * _GOLDEN % 1])

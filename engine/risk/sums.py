@@ -12,15 +12,16 @@ from scipy.special import expit, ndtr, ndtri
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.convolution.pair import Estimate
+from engine.convolution.batched_quantiles import quantile_under_each
+from engine.convolution.half_planes import EXACT, SKETCH, Accuracy
+from engine.convolution.level import Sum
 from engine.convolution.parts import UPPER, signed
-from engine.convolution.routes import EXACT, SKETCH, Accuracy
-from engine.convolution.several import quantile_under_each
-from engine.convolution.sums import LEVEL_ADVICE, LEVELS, Sum, checked_weights, tail_share, weighted
+from engine.convolution.sums import checked_weights, weighted
 from engine.copulas.base import Copula
 from engine.errors import InputError
-from engine.margins.law import Law
+from engine.margins.law import LEVEL_ADVICE, LEVELS, Law, tail_share
 from engine.margins.scores import Scores
+from engine.numerics.estimates import Estimate
 from engine.numerics.roots import solve_increasing
 
 _SPLITS = np.linspace(-30, 30, 601)

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.convolution.conditional import Conditional
+from engine.convolution.half_planes import Accuracy, Lines
 from engine.convolution.pair import Pair
-from engine.convolution.routes import Accuracy, Lines
 from engine.copulas.base import Copula
 from engine.margins.scores import Scores
 from engine.supervision import checkpoint
@@ -22,18 +22,20 @@ def quantile_under_each(
     for copula in dict.fromkeys(copulas):
         checkpoint()
         pair = Pair(copula, x, y, accuracy)
-        if not pair.atom and [type(way) for _, way in pair.routes] == [Conditional]:
+        if not pair.point_mass and [type(integrator) for _, integrator in pair.integrators] == [
+            Conditional
+        ]:
             smooth[copula] = pair
         else:
             found[copula] = pair.quantiles(np.array([score])).value[0]
     if smooth:
         shared = next(iter(smooth.values()))
-        shared.routes = [(1.0, _Several(list(smooth), x, y, accuracy))]
+        shared.integrators = [(1.0, _Batched(list(smooth), x, y, accuracy))]
         found.update(zip(smooth, shared.quantiles(np.full(len(smooth), score)).value, strict=True))
     return np.array([found[copula] for copula in copulas])
 
 
-class _Several(Conditional):
+class _Batched(Conditional):
     """Each target of a search has a copula of its own."""
 
     def __init__(self, copulas: Sequence[Copula], x: Scores, y: Scores, accuracy: Accuracy) -> None:
