@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 import engine as cs
 from engine.caching import clear_cache
 from engine.multivariate.correlation import equicorrelation
-from engine.pricing.estimates import DRAFT
+from engine.pricing.engines.runs import DRAFT
 
 # The Everest case of QuantLib's test suite, and the value that it converges to.
 RATE, DIVIDENDS, VOLS = 0.05, (0.01, 0.05, 0.04, 0.03), (0.3, 0.35, 0.25, 0.2)

@@ -3,8 +3,11 @@
 import dataclasses
 import math
 import numbers
+from collections.abc import Collection
 from dataclasses import MISSING, dataclass
 from typing import Any
+
+import numpy as np
 
 from engine.errors import InputError
 
@@ -92,3 +95,33 @@ def parameter(
 def keyword(*, default: Any = MISSING) -> Any:
     """Declare a field that is no slider, yet prints as `name=value`."""
     return dataclasses.field(default=default, metadata={"keyword": True})
+
+
+def choice(label: str, options: dict[str, str], *, default: str) -> Any:
+    """Declare a field that is one of `options`, given as value -> what a page calls it."""
+    metadata = {"label": label, "options": options, "keyword": True}
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+def switch(label: str, *, default: bool) -> Any:
+    """Declare a field that is on or off. A recipe writes it as 1 or 0."""
+    return dataclasses.field(default=default, metadata={"label": label, "keyword": True})
+
+
+def one_of(name: str, value: object, allowed: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in allowed:
+        choices = " or ".join(repr(option) for option in allowed)
+        raise InputError(f"{name} = {value!r:.60} is not allowed: it must be {choices}.", name)
+
+
+def checked_field(field: dataclasses.Field[Any], value: Any) -> Any:
+    """`value`, held to the field's declaration."""
+    if "parameter" in field.metadata:
+        return field.metadata["parameter"].check(field.name, value)
+    if "options" in field.metadata:
+        one_of(field.name, value, field.metadata["options"])
+    elif isinstance(field.default, bool):
+        if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+            raise InputError(f"{field.name} must be True or False, not {value!r:.60}.", field.name)
+        return bool(value)
+    return value

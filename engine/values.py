@@ -7,11 +7,13 @@ from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
 
-from engine.parameters import Parameter, keyword, parameter
+from engine.parameters import Parameter, checked_field, choice, keyword, parameter, switch
 from engine.recipes import REGISTRY
 
 
-@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(parameter, keyword))
+@dataclass_transform(
+    frozen_default=True, eq_default=False, field_specifiers=(parameter, keyword, choice, switch)
+)
 class Value:
     """Every subclass is a frozen dataclass, equal by value, whose `repr` is its recipe.
 
@@ -27,8 +29,9 @@ class Value:
         dataclasses.dataclass(cls, frozen=True, eq=False, repr=False, init=not writes_init)
 
     def __post_init__(self) -> None:
-        for name, declared in self.parameters().items():
-            self._set(name, declared.check(name, getattr(self, name)))
+        for field in dataclasses.fields(self):
+            if field.metadata:
+                self._set(field.name, checked_field(field, getattr(self, field.name)))
         self._validate()
 
     def _validate(self) -> None:
@@ -91,7 +94,8 @@ def literal(value: object) -> str:
         return f"[{', '.join(literal(item) for item in value)}]"
     if isinstance(value, np.ndarray):
         return f"<array of {' x '.join(map(str, value.shape))}>"
-    return repr(value.item() if isinstance(value, np.generic) else value)
+    value = value.item() if isinstance(value, np.generic) else value
+    return repr(int(value) if isinstance(value, bool) else value)
 
 
 def _printable(value: object) -> bool:

@@ -16,6 +16,7 @@ from engine import Copula
 from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas.measures import cell_masses
+from engine.copulas.rotation import at_tau
 
 CELLS = 48
 SCORE_REACH = 3.0
@@ -175,3 +176,12 @@ def thumbnail(copula: Copula, count: int = 420) -> str:
         f"<path d='{dots}' stroke='#2f8fd0' stroke-width='2.6' stroke-linecap='round'/></svg>",
         safe=" =:/'.",
     )
+
+
+def same_tau_offer(copula: Copula, other: Copula, key: str, name: str) -> list[Note]:
+    """A button that moves `other`, which the picker `key` holds, to the tau of `copula`."""
+    tau = round(copula.kendall_tau(), 6)
+    if abs(tau - other.kendall_tau()) < 5e-4 or at_tau(other, tau) is None:
+        return []
+    text = "The two differ in τ, so the picture mixes strength with shape."
+    return [Note(text, actions={f"Give {name} the same τ": {f"{key}:tau": repr(tau)}})]

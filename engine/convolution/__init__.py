@@ -2,6 +2,7 @@
 
 from engine.convolution.level import convolve, increment_copula, level_copula
 from engine.convolution.propagation import level_law, propagate, simulate_paths
+from engine.convolution.swaps import swap_strikes
 from engine.convolution.timing import MarketTiming, TimingReturn, timed_fund
 
 __all__ = [
@@ -13,5 +14,6 @@ __all__ = [
     "level_law",
     "propagate",
     "simulate_paths",
+    "swap_strikes",
     "timed_fund",
 ]

@@ -31,6 +31,8 @@ class PointMass(NamedTuple):
 
 
 class Constant(Scores):
+    is_constant = True
+
     def __init__(self, value: float) -> None:
         self.value = value
 
@@ -76,3 +78,17 @@ def moved(scores: Scores, factor: float, shift: float) -> Scores:
         point_mass = PointMass(shift + factor * scores.point_mass.value, scores.point_mass.mass)
         return WithPointMass(moved(scores.rest, factor, shift), point_mass)
     return Affine(scores, factor, shift)
+
+
+def cell_densities(scores: Scores, edges: Array) -> Array:
+    """The mean density between neighbouring edges, without any point mass.
+
+    Unlike the density at a point, it is finite at a spike and true to the area beneath it.
+    """
+    if isinstance(scores, Constant):
+        return np.zeros(edges.size - 1)
+    if isinstance(scores, WithPointMass):
+        return (1 - scores.point_mass.mass) * cell_densities(scores.rest, edges)
+    at = scores.of(edges)
+    masses = np.where(at[1:] <= 0, np.diff(ndtr(at)), -np.diff(ndtr(-at)))
+    return np.maximum(masses, 0) / np.diff(edges)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.copulas.base import Copula, Curve, Quantity, require_copula
+from engine.copulas.family import Family
 from engine.errors import InputError
 from engine.recipes import register
 
@@ -144,3 +145,35 @@ def rotate(c: Copula, degrees: int) -> Copula:
 def reflect(c: Copula) -> Copula:
     """The copula of (U, 1 - V): u - C(u, 1 - v)."""
     return c.copula if isinstance(c, Reflected) else Reflected(c)
+
+
+def unturned(c: Copula) -> Copula:
+    """`c` without its rotations and reflections."""
+    return unturned(c.copula) if isinstance(c, Turned) else c
+
+
+def family_of(c: Copula) -> Family | None:
+    """The member of a named family that `c` is, perhaps turned."""
+    inner = unturned(c)
+    return inner if isinstance(inner, Family) else None
+
+
+def at_tau(c: Copula, tau: float) -> Copula | None:
+    """A copula of the same family and rotation with this tau, if there is one."""
+    if isinstance(c, Turned):
+        inner = at_tau(c.copula, c.sign * tau)
+        return inner and c.replace(copula=inner)
+    return c.with_tau(tau) if isinstance(c, Family) and c._reaches(tau) else None
+
+
+def turn_of(c: Copula) -> str:
+    """The degrees of its outermost rotation as text, or "reflect"."""
+    return str(c.degrees) if isinstance(c, Rotated) else "reflect" if isinstance(c, Turned) else "0"
+
+
+def name_of(c: Copula) -> str:
+    """What a page calls it, such as "Clayton, rotated 180°"."""
+    inner, turn = unturned(c), turn_of(c)
+    name = getattr(inner, "title", None) or (inner.call or type(inner).__name__)
+    name = name[0].upper() + name[1:].replace("_", " ")
+    return name + {"0": "", "reflect": ", reflected"}.get(turn, f", rotated {turn}°")

@@ -92,3 +92,15 @@ def evolve_discrete(c: Copula, n: int, steps: int, lam: float) -> Copula:
     It approximates `evolve` at nu t = steps * lam / n^2.
     """
     return DiscretelyEvolved(c, n, steps, lam)
+
+
+def half_life(c: Copula, nu: float = 1.0) -> float | None:
+    """The time in which the heat equation halves the tau of `c`, or None if that is 0.
+
+    Examples
+    --------
+    >>> round(cs.half_life(cs.Clayton(5)), 3)
+    0.026
+    """
+    time = Flow(require_copula("c", c), quick=True).half_life()
+    return time and time / Evolved.parameters()["nu"].check("nu", nu)

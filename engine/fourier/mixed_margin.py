@@ -164,6 +164,9 @@ def _quantile_table(
     scores, step = np.linspace(-_TABLE_REACH, _TABLE_REACH, _TABLE_CELLS + 1, retstep=True)
     y = margin._solve(scores)
     slopes, middles = step / margin._along(y)[1], scores[:-1] + step / 2
-    missed = np.abs(margin._along(hermite(y, slopes, np.arange(_TABLE_CELLS) + 0.5))[0] - middles)
+    missed = np.abs(
+        margin._along(hermite(y, slopes, np.arange(0.5, _TABLE_CELLS, dtype=np.float64)))[0]
+        - middles
+    )
     trusted = (missed < 1e-7) & (missed * normal_pdf(middles) < 1e-10)
     return y, slopes, np.append(trusted, True)

@@ -12,6 +12,8 @@ LAST_SCORE = 40.0
 class Scores:
     """The standard normal law's map, which is the identity. Subclasses map other laws."""
 
+    is_constant = False
+
     def of(self, x: Array) -> Array:
         """The normal score of each value."""
         return x

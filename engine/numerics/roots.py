@@ -100,7 +100,7 @@ def newton(
             keep = np.flatnonzero(going)
             if not keep.size:
                 return roots
-            todo, x, low, high, last = (item[keep] for item in (todo, x, low, high, last))
+            todo, x, low, high, last = todo[keep], x[keep], low[keep], high[keep], last[keep]
             args = tuple(arg[keep] for arg in args)
     roots[todo] = x
     return roots

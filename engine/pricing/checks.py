@@ -1,18 +1,12 @@
 """Checks on the arguments that products and markets share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from engine.errors import InputError
 from engine.parameters import Domain
 
 MAX_ASSETS = 10
 DECIMAL_ADVICE = "Write it as a decimal: 0.2 for 20%."
-
-
-def one_of(name: str, value: object, allowed: Sequence[str]) -> None:
-    if not isinstance(value, str) or value not in allowed:
-        choices = " or ".join(repr(choice) for choice in allowed)
-        raise InputError(f"{name} = {value!r:.60} is not allowed: it must be {choices}.", name)
 
 
 def per_asset(

@@ -8,14 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array
-from engine.copulas import Comonotone, Copula, Countermonotone, Mixture
-from engine.copulas.family import Family
 from engine.errors import InputError
-from engine.multivariate import CopulaN
-from engine.pricing.estimates import Estimate, Quote, combine
-from engine.pricing.markets import BaseMarket, Market, VarianceGammaMarket
-from engine.pricing.pricer import Pricer, maturity_dates
-from engine.pricing.products import Altiplano, Product
+from engine.pricing.engines.runs import Quote, Runs, combine
+from engine.pricing.models import BaseMarket
+from engine.pricing.pricer import CURVE_DATES, Pricer, maturity_dates
+from engine.pricing.products.altiplano import EARNED, Altiplano
+from engine.pricing.products.base import Product
 from engine.supervision import stage
 
 # Few paths cross a barrier under a small bump, so Sobol takes wider ones than the lattice.
@@ -58,7 +56,7 @@ def sensitivities(
     pairs = list(combinations(range(market.assets), 2))
     todo, done = 1 + 2 * len(inputs) + 4 * len(pairs), 0
 
-    def value(moved: BaseMarket) -> Estimate:
+    def value(moved: BaseMarket) -> Runs:
         nonlocal done
         with stage(done, todo):
             done += 1
@@ -95,6 +93,14 @@ class DigitalHedge(NamedTuple):
     errors: Array
 
 
+def joint_digital(product: Product, market: BaseMarket) -> Altiplano:
+    """Digitals on the product's own dates, struck where its payoff turns."""
+    steps, dates = market.steps_to(product.maturity), maturity_dates(product, market, CURVE_DATES)
+    count = len(dates) if dates[0] * len(dates) == steps else 1
+    years, level = steps / market.steps_per_year, next(iter(product.marks.values()), 1.0)
+    return Altiplano(years, level if level > 0 else 1.0, coupons_per_year=count / years)
+
+
 def digital_hedge(
     note: Altiplano,
     market: BaseMarket,
@@ -111,7 +117,10 @@ def digital_hedge(
     pricer = Pricer.choose(note, market, method, effort, seed)
     if not isinstance(note, Altiplano):
         raise InputError(f"note must be an Altiplano, not {note!r:.60}.", "note")
-    digital = note.replace(monitoring="european", memory=False)
+
+    def chance(under: BaseMarket) -> Runs:
+        return pricer.chances(note.without_paths(), under)[EARNED]
+
     years = np.array(maturity_dates(note, market, 1)) / market.steps_per_year
     discounts = np.exp(-market.rate * years)
     inputs = _inputs(market, years[0], _WIDTH[pricer.method])
@@ -124,16 +133,16 @@ def digital_hedge(
             joint, single = (
                 combine(
                     [1, -1],
-                    [pricer.coupons(digital, _spots_moved(m, {i: s})) for s in (bump, -bump)],
+                    [chance(_spots_moved(m, {i: s})) for s in (bump, -bump)],
                 )
                 for m in (market, alone)
             )
-            singles[i] = pricer.coupons(digital, alone).value * discounts
+            singles[i] = chance(alone).value * discounts
         moves = np.where(single.value > 2 * single.error, single.value, np.nan)
         ratios[i] = np.clip(joint.value / moves, 0, 1)
         residual = (joint.runs - np.nan_to_num(ratios[i]) * single.runs) / moves
-        errors[i] = Estimate(residual, joint.floor / 4 / moves, pricer.method).error
-    joint_prices = pricer.coupons(digital, market).value * discounts
+        errors[i] = Runs(residual, joint.floor / 4 / moves, pricer.method).error
+    joint_prices = chance(market).value * discounts
     return DigitalHedge(years, joint_prices, singles, ratios, errors)
 
 
@@ -154,7 +163,7 @@ def _inputs(market: BaseMarket, years: float, width: float) -> dict[str, _Input]
     return {
         **{f"delta {i + 1}": spot(i) for i in range(market.assets)},
         **{f"vega {i + 1}": vol(i) for i in range(market.assets)},
-        "tau": _Input(lambda size: _tau_moved(market, size), width * _TAU_BUMP, 0.25),
+        "tau": _Input(market.with_tau_moved, width * _TAU_BUMP, 0.25),
         "rate": _Input(
             lambda size: (market.replace(rate=market.rate + size), size),
             width * _RATE_BUMP,
@@ -172,30 +181,9 @@ def _attempt(
         return market, 0.0
 
 
-def _change(moved: Estimate, base: Estimate) -> float:
+def _change(moved: Runs, base: Runs) -> float:
     return float(moved.value[0] - base.value[0])
 
 
 def _spots_moved(market: BaseMarket, moves: dict[int, float]) -> BaseMarket:
     return market.replace(spots=[spot + moves.get(i, 0) for i, spot in enumerate(market.start)])
-
-
-def _tau_moved(market: BaseMarket, size: float) -> tuple[BaseMarket, float]:
-    if isinstance(market, VarianceGammaMarket):
-        angle = math.asin(market.model.rho) + math.pi / 2 * size
-        rho = math.sin(min(max(angle, -math.pi / 2), math.pi / 2))
-        moved = market.replace(model=market.model.replace(rho=rho))
-        return moved, 2 / math.pi * (math.asin(rho) - math.asin(market.model.rho))
-    assert isinstance(market, Market)
-    copula = market.copula
-    shifted = copula.tau_shifted(size) if isinstance(copula, CopulaN) else _shifted(copula, size)
-    change = shifted.kendall_tau() - copula.kendall_tau()
-    return (market.replace(copula=shifted), change) if abs(change) > 1e-9 else (market, 0.0)
-
-
-def _shifted(copula: Copula, size: float) -> Copula:
-    """A family moves along itself. Any other copula takes in a little perfect dependence."""
-    if isinstance(copula, Family) and copula.strength is not None:
-        return copula.with_tau(copula.kendall_tau() + size)
-    bound = Comonotone() if size > 0 else Countermonotone()
-    return Mixture([copula, bound], [1 - abs(size), abs(size)])

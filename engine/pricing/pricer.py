@@ -1,4 +1,4 @@
-"""The choice of a method, the limits of each, and discounting."""
+"""The choice of an engine, and the limits of each method."""
 
 import math
 from collections.abc import Sequence
@@ -8,14 +8,17 @@ import numpy as np
 
 from engine.caching import cached
 from engine.errors import InputError
-from engine.numerics.sobol import SCRAMBLES
-from engine.parameters import Domain
-from engine.pricing import lattice, simulation
-from engine.pricing.checks import one_of, whole_count
-from engine.pricing.estimates import DRAFT, Estimate, Method
-from engine.pricing.markets import BaseMarket
-from engine.pricing.products import Altiplano, Everest, Product, TerminalProduct
+from engine.parameters import Domain, one_of
+from engine.pricing.engines.base import Engine, count_looks
+from engine.pricing.engines.lattice.forward import ForwardLattice
+from engine.pricing.engines.lattice.terminal import TerminalLattice
+from engine.pricing.engines.runs import DRAFT, Method, Runs
+from engine.pricing.engines.simulation import Simulation
+from engine.pricing.models import BaseMarket
+from engine.pricing.products.base import Product
 
+# In order of preference.
+_ENGINES = (TerminalLattice, ForwardLattice, Simulation)
 CURVE_DATES = 12
 SEEDS = Domain.of("[0, 1e15]", whole=True)
 MOST_EFFORT = {"lattice": 2, "qmc": 5}
@@ -42,18 +45,14 @@ class Pricer:
         steps = checked_steps(product, market)
         seed = SEEDS.check("seed", seed)
         if method is None:
-            fits = Pricer("lattice").work(product, market, steps) <= _MOST_WORK["lattice"]
-            method = "lattice" if market.assets == 2 and fits else "qmc"
+            lattice = cls("lattice")
+            serves = lattice._serving(product, market)
+            fits = serves and lattice.work(product, market) <= _MOST_WORK["lattice"]
+            method = "lattice" if fits else "qmc"
         one_of("method", method, ("lattice", "qmc"))
-        if method == "lattice" and market.assets != 2:
-            raise InputError(
-                f"The lattice prices two assets, and the market has {market.assets}. Use Sobol "
-                "paths (method 'qmc').",
-                "method",
-            )
         effort = Domain.of(f"[{DRAFT}, {MOST_EFFORT[method]}]", whole=True).check("effort", effort)
         pricer = cls("lattice" if method == "lattice" else "qmc", effort, seed)
-        if pricer.work(product, market, steps) > _MOST_WORK[method]:
+        if pricer.work(product, market) > _MOST_WORK[method]:
             ways = "less effort, " * (effort > 0) + "Sobol paths, " * (method == "lattice")
             raise InputError(
                 f"{steps:,} steps are too many to price this way. Use {ways}fewer steps a year "
@@ -62,64 +61,64 @@ class Pricer:
             )
         return pricer
 
-    def work(self, product: Product, market: BaseMarket, steps: int) -> float:
-        """The size of the job, in units of 20 to 50 nanoseconds."""
-        looks = lattice.observations(product, steps) if isinstance(product, Altiplano) else 1
-        if self.method == "lattice":
-            return looks * lattice.nodes_a_side(looks, self.effort) ** 2
-        drawn = looks if market.steps_merge else steps
-        paths = SCRAMBLES * 2 ** simulation.depth_for(market, drawn, self.effort)
-        return paths * drawn * market.streams
+    def _serving(self, product: Product, market: BaseMarket) -> Engine | None:
+        engines = (kind(self.effort, self.seed) for kind in _ENGINES if kind.method == self.method)
+        return next((engine for engine in engines if engine.serves(product, market)), None)
 
-    def coupons(self, note: Altiplano, market: BaseMarket, dt: float | None = None) -> Estimate:
-        """The mean number of coupons paid on each date. `dt` replaces the market's step."""
-        dt = dt or 1 / market.steps_per_year
-        unit_note = note.replace(coupon=1)
-        return _coupons(self, unit_note, market, dt, round(note.maturity / dt))
+    def engine(self, product: Product, market: BaseMarket) -> Engine:
+        if engine := self._serving(product, market):
+            return engine
+        why = f"The lattice prices two assets, and the market has {market.assets}."
+        if market.assets == 2:
+            why = "The lattice does not price this product under this market."
+        raise InputError(f"{why} Use Sobol paths (method 'qmc').", "method")
 
-    def payoffs(
+    def work(self, product: Product, market: BaseMarket) -> float:
+        steps = market.steps_to(product.maturity)
+        looks = count_looks(product, 1 / market.steps_per_year, steps)
+        return self.engine(product, market).work(market, steps, looks)
+
+    def curves(
         self,
-        products: Sequence[TerminalProduct],
+        products: Sequence[Product],
         market: BaseMarket,
         dates: Sequence[int],
         dt: float | None = None,
-    ) -> Estimate:
-        """Discounted payoffs by (product, date), with dates counted in steps."""
-        dt = dt or 1 / market.steps_per_year
-        mean = _payoffs(self, tuple(products), market, dt, tuple(dates))
-        return mean.scaled(np.exp(-market.rate * dt * np.array(dates)))
+    ) -> Runs:
+        """Prices by (product, date), if each matured on each date. `dt` replaces a step."""
+        dt, first = dt or 1 / market.steps_per_year, products[0]
+        # A user's function may change its mind between calls, so its prices are not kept.
+        values = _kept_values if first.has_recipe else _values
+        if not (first.par_term and first.certain_parts):
+            return values(self.engine(first, market), tuple(products), market, dt, tuple(dates))
+        # The price is linear in the par term, so one kept calculation serves its every value.
+        units = tuple(product.replace(**{first.par_term: 1}) for product in products)
+        shares = np.array([[getattr(product, first.par_term)] for product in products])
+        geared = values(self.engine(first, market), units, market, dt, tuple(dates)).scaled(shares)
+        certain = [sum(p.certain_parts.values()) * p.prices_principal for p in products]
+        bonds = np.outer(certain, np.exp(-market.rate * dt * np.array(dates)))
+        return geared._replace(runs=geared.runs + (1 - shares) * bonds)
 
-    def curve(self, product: Product, market: BaseMarket, dates: Sequence[int]) -> Estimate:
-        """The price if the product matured on each of `dates`: an Altiplano's are its coupons'."""
-        discounts = np.exp(-market.rate * np.array(dates) / market.steps_per_year)
-        if isinstance(product, Altiplano):
-            return self.coupons(product, market).scaled(product.coupon * discounts).cumulative()
-        if isinstance(product, Everest) and product.participation != 1:
-            # The price is linear in the participation, so one cached calculation serves them all.
-            share = product.participation
-            geared = self.curve(product.replace(participation=1), market, dates).scaled(share)
-            certain = (1 + product.guarantee) * discounts
-            return geared._replace(runs=geared.runs + (1 - share) * certain)
-        assert isinstance(product, TerminalProduct)
-        runs, floor, method = self.payoffs([product], market, dates)
-        return Estimate(runs[:, 0], floor[0], method)
-
-    def value(self, product: Product, market: BaseMarket) -> Estimate:
+    def value(self, product: Product, market: BaseMarket) -> Runs:
         """The price, as an estimate of one number."""
-        runs, floor, method = self.curve(product, market, maturity_dates(product, market, 1))
-        return Estimate(runs[:, -1:], floor[-1:], method)
+        curve = self.curves([product], market, maturity_dates(product, market, 1)).at(0)
+        return curve.at(slice(-1, None))
+
+    def chances(self, product: Product, market: BaseMarket) -> dict[str, Runs]:
+        """The chance of each of the product's events, by its dates."""
+        return _chances(self.engine(product, market), product.with_same_events(), market)
 
 
 def maturity_dates(product: Product, market: BaseMarket, most: int) -> list[int]:
-    """In steps: every coupon date of an Altiplano, or up to `most` dates that end at maturity."""
+    """In steps: every date of a strip, or else up to `most` dates that end at maturity."""
     steps = market.steps_to(product.maturity)
-    if isinstance(product, Altiplano):
-        stride = steps // product.coupon_count
-    else:
-        least = math.ceil(steps / most)
-        stride = next((size for size in range(least, 2 * least) if steps % size == 0), least)
-        stride = least if stride == steps else stride
-    return list(range(steps, 0, -stride))[::-1]
+    unit = product.steps_between_maturities(1 / market.steps_per_year)
+    count, stride = steps // unit, 1
+    if not product.is_strip:
+        least = math.ceil(count / most)
+        stride = next((size for size in range(least, 2 * least) if count % size == 0), least)
+        stride = least if stride == count else stride
+    return list(range(steps, 0, -stride * unit))[::-1]
 
 
 def checked_steps(product: Product, market: BaseMarket) -> int:
@@ -131,7 +130,7 @@ def checked_steps(product: Product, market: BaseMarket) -> int:
         )
     if not isinstance(market, BaseMarket):
         raise InputError(
-            f"market must be a Market or a VarianceGammaMarket, not {market!r:.60}.", "market"
+            f"market must be a market, such as Market(vols, copula), not {market!r:.60}.", "market"
         )
     product.check_assets(market.assets)
     steps = market.steps_to(product.maturity)
@@ -141,14 +140,9 @@ def checked_steps(product: Product, market: BaseMarket) -> int:
             "or a shorter maturity.",
             "steps_per_year",
         )
-    if isinstance(product, Altiplano):
-        if whole_count(1 / product.coupons_per_year, market.steps_per_year) is None:
-            raise InputError(
-                f"{product.coupons_per_year:.6g} coupons a year do not fall on the grid of "
-                f"{market.steps_per_year} steps a year. Make the steps a multiple of the coupons.",
-                "coupons_per_year",
-            )
-    elif (total := max(market.vols) * math.sqrt(product.maturity)) > _MOST_TOTAL_VOLATILITY:
+    product.check_grid(market.steps_per_year)
+    total = max(market.vols) * math.sqrt(product.maturity)
+    if total > _MOST_TOTAL_VOLATILITY and not product.is_strip:
         raise InputError(
             f"Volatility times the root of maturity is {total:.3g}, and prices are reliable only "
             f"up to {_MOST_TOTAL_VOLATILITY}. Lower the volatility or shorten the maturity.",
@@ -157,23 +151,19 @@ def checked_steps(product: Product, market: BaseMarket) -> int:
     return steps
 
 
-@cached
-def _coupons(
-    pricer: Pricer, note: Altiplano, market: BaseMarket, dt: float, steps: int
-) -> Estimate:
-    if pricer.method == "lattice":
-        return lattice.expected_coupons(note, market, dt, steps, pricer.effort)
-    return simulation.expected_coupons(note, market, dt, steps, pricer.effort, pricer.seed)
-
-
-@cached
-def _payoffs(
-    pricer: Pricer,
-    products: tuple[TerminalProduct, ...],
+def _values(
+    engine: Engine,
+    products: tuple[Product, ...],
     market: BaseMarket,
     dt: float,
     dates: tuple[int, ...],
-) -> Estimate:
-    if pricer.method == "lattice":
-        return lattice.expected_payoffs(products, market, dt, dates, pricer.effort)
-    return simulation.expected_payoffs(products, market, dt, dates, pricer.effort, pricer.seed)
+) -> Runs:
+    return engine.values(products, market, dt, dates)
+
+
+_kept_values = cached(_values)
+
+
+@cached
+def _chances(engine: Engine, product: Product, market: BaseMarket) -> dict[str, Runs]:
+    return engine.chances(product, market, 1 / market.steps_per_year)

@@ -9,10 +9,10 @@ import numpy as np
 from engine.arrays import Array
 from engine.errors import InputError
 from engine.parameters import Domain
-from engine.pricing.estimates import Method, Quote
-from engine.pricing.markets import BaseMarket, VarianceGammaMarket
+from engine.pricing.engines.runs import Method, Quote
+from engine.pricing.models import BaseMarket
 from engine.pricing.pricer import CURVE_DATES, MOST_EFFORT, Pricer, maturity_dates
-from engine.pricing.products import Altiplano, Everest, Product
+from engine.pricing.products.base import Product
 
 # `price` refines no further than a second or two of work.
 _REFINING_WORK = {"lattice": 3e7, "qmc": 2**24}
@@ -50,20 +50,15 @@ def price(
     turns that off, and the price then moves smoothly with its inputs.
     """
     pricer = Pricer.choose(product, market, method, 0 if effort is None else effort, seed)
-    tolerance = asked = Domain.of("(0, inf)").check("tolerance", tolerance)
-    if isinstance(product, Altiplano):
-        tolerance *= product.coupon * product.coupon_count
-    else:
-        # Spots in the hundreds are a notional in the hundreds.
-        tolerance *= max(market.start.min(), 1)
-    steps = market.steps_to(product.maturity)
+    asked = Domain.of("(0, inf)").check("tolerance", tolerance)
+    tolerance = asked * product.size(market.start)
     quote = pricer.value(product, market).quote()
     while effort is None and quote.error > tolerance and pricer.effort < MOST_EFFORT[pricer.method]:
         pricer = Pricer(pricer.method, pricer.effort + 1, pricer.seed)
-        if pricer.work(product, market, steps) > _REFINING_WORK[pricer.method]:
+        if pricer.work(product, market) > _REFINING_WORK[pricer.method]:
             break
         quote = pricer.value(product, market).quote()
-    left_to_us = method is None and effort is None and isinstance(market, VarianceGammaMarket)
+    left_to_us = method is None and effort is None and not market.names_copula
     if left_to_us and quote.method == "lattice" and quote.error > _POOR * tolerance:
         with suppress(InputError):  # too large to simulate
             second = price(product, market, "qmc", tolerance=asked, seed=seed)
@@ -82,7 +77,7 @@ def term_structure(
     """Prices at every coupon date of an Altiplano, or at up to twelve maturities otherwise."""
     pricer = Pricer.choose(product, market, method, effort, seed)
     dates = maturity_dates(product, market, CURVE_DATES)
-    curve = pricer.curve(product, market, dates)
+    curve = pricer.curves([product], market, dates).at(0)
     years = np.array(dates) / market.steps_per_year
     return TermStructure(years, curve.value, curve.error, pricer.method)
 
@@ -90,13 +85,10 @@ def term_structure(
 def price_parts(product: Product, market: BaseMarket, quote: Quote) -> dict[str, float]:
     """What the whole product is worth, part by part. The last part carries the quote's error."""
     bond = math.exp(-market.rate * product.maturity)
-    if isinstance(product, Altiplano):
-        return {"bond": bond, "coupons": quote.value}
-    if isinstance(product, Everest):
-        guarantee = product.guarantee * bond
-        option = max(quote.value - bond - guarantee, 0)
-        return {"bond": bond, "guarantee": guarantee, "option": option}
-    return {"option": quote.value}
+    parts = {name: amount * bond for name, amount in product.certain_parts.items()}
+    if parts and product.prices_principal:
+        return parts | {product.risky_part: max(quote.value - sum(parts.values()), 0)}
+    return parts | {product.risky_part: quote.value}
 
 
 def par_terms(product: Product, market: BaseMarket, quote: Quote | None = None) -> Quote:
@@ -104,17 +96,18 @@ def par_terms(product: Product, market: BaseMarket, quote: Quote | None = None) 
 
     The value is linear in either, so the product's own `quote` settles it, if one is at hand.
     """
-    if not isinstance(product, Altiplano | Everest):
+    name = getattr(product, "par_term", "")
+    if not name:
         raise InputError(
-            f"Only an Altiplano or an Everest has a par, not {product!r:.60}.", "product"
+            f"Only a note, such as an Altiplano or an Everest, has a par, not {product!r:.60}.",
+            "product",
         )
-    name = "coupon" if isinstance(product, Altiplano) else "participation"
     if quote is None or getattr(product, name) == 0:
         product = product.replace(**{name: 1})
         quote = price(product, market)
     *certain, risky = price_parts(product, market, quote).values()
     if sum(certain) > 1 + 1e-12:
-        advice = "Raise the rate" + (" or lower the guarantee" if name == "participation" else "")
+        advice = "Raise the rate" + f" or lower the {product.level}" * (len(certain) > 1)
         raise InputError(
             f"No {name} gives par: what is certain to be repaid is already worth "
             f"{sum(certain):.4f}. {advice}.",

@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from engine.arrays import Array
 from engine.copulas import Comonotone, Copula, Countermonotone, Gaussian, Independence
 from engine.copulas.family import families
 from engine.multivariate import ArchimedeanN, CopulaN, GaussianN, StudentTN
 from engine.multivariate.correlation import equicorrelation
-from engine.pricing.estimates import Quote
-from engine.pricing.markets import BaseMarket, Market
+from engine.pricing.engines.runs import Quote
+from engine.pricing.models import BaseMarket
 from engine.pricing.pricer import Pricer
-from engine.pricing.products import Product, TerminalProduct
+from engine.pricing.products.base import Product
 from engine.supervision import stage
 
 STUDENT_DF = 4
@@ -30,15 +28,8 @@ def price_surface(
 ) -> tuple[Array, Array]:
     """Prices and their errors by (level, date), where the level is the product's own kind."""
     variants = [product.replace(**{product.level: level}) for level in levels]
-    terminal = [variant for variant in variants if isinstance(variant, TerminalProduct)]
-    if terminal:
-        surface = pricer.payoffs(terminal, market, dates)
-        return surface.value, surface.error
-    curves = []
-    for index, variant in enumerate(variants):
-        with stage(index, len(variants)):
-            curves.append(pricer.curve(variant, market, dates))
-    return np.array([curve.value for curve in curves]), np.array([curve.error for curve in curves])
+    surface = pricer.curves(variants, market, dates)
+    return surface.value, surface.error
 
 
 class TauSweep(NamedTuple):
@@ -67,11 +58,8 @@ def tau_sweep(
     positive = Comonotone() if size == 2 else ArchimedeanN(Comonotone(), size)
     quotes, wanted = [], [*copulas.values(), negative, positive]
     for index, copula in enumerate(wanted):
-        linked = Market(
-            market.vols, copula, market.rate, market.dividends, market.steps_per_year, market.spots
-        )
         with stage(index, len(wanted)):
-            quotes.append(pricer.value(product, linked).quote())
+            quotes.append(pricer.value(product, market.linked_by(copula)).quote())
     lines: dict[str, dict[float, Quote]] = {name: {} for name in _FAMILIES}
     for (name, tau), quote in zip(copulas, quotes, strict=False):
         lines[name][tau] = quote

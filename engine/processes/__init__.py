@@ -10,6 +10,7 @@ from engine.processes.gaussian import (
     PowerClockBrownian,
 )
 from engine.processes.levy import GammaClockBrownian, StableProcess
+from engine.processes.markov_property import chapman_kolmogorov
 from engine.processes.products import markov_power, markov_product
 from engine.processes.simulated import CEVClockBrownian, MarkovClockBrownian
 
@@ -25,6 +26,7 @@ __all__ = [
     "Process",
     "StableProcess",
     "chain_decay",
+    "chapman_kolmogorov",
     "markov_power",
     "markov_product",
     "process_copula",

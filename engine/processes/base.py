@@ -60,6 +60,8 @@ class Process(Value):
 
     # False where the clock is a fixed function of time.
     random_clock: ClassVar[bool] = True
+    # True where the path's own noise drives the clock, which may then stop at 0.
+    self_driven: ClassVar[bool] = False
 
     def copula(self, s: float, t: float) -> "ProcessCopula":
         """The copula of (X_s, X_t). The times may come in either order."""
@@ -113,6 +115,15 @@ class Process(Value):
     @property
     def copula_error(self) -> float:
         """A bound on the error of the copula's cdf and of tau, where they are simulated."""
+        return 0.0
+
+    @property
+    def earliest_time(self) -> float:
+        """The least later time for which a copula can be computed."""
+        return 0.0
+
+    def absorbed_share(self, t: float) -> float:
+        """The probability that the process has stopped at a boundary by time t."""
         return 0.0
 
     def _checked(self, name: str, times: ArrayLike) -> Array:

@@ -82,6 +82,10 @@ class GammaClockBrownian(Levy):
     )
     drift: float = parameter("θ", "drift on the clock", "[-100, 100]", typical=(-2, 2), default=0.0)
 
+    @property
+    def earliest_time(self) -> float:
+        return 1.001 * LEAST_SHAPE / self.a
+
     def _check_pair(self, name: str, later: float) -> None:
         if self.a * later < LEAST_SHAPE:
             raise InputError(

@@ -123,3 +123,7 @@ def _closed_form(a: Copula, b: Copula) -> Copula | None:
 
 def _blend(weights: tuple[float, float], kept: Copula, mirrored: Copula) -> Copula:
     return Mixture([kept, mirrored, Independence()], [*weights, max(1 - sum(weights), 0)])
+
+
+def has_closed_form(product: Copula) -> bool:
+    return not isinstance(product.reduced(), Composed)

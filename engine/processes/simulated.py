@@ -85,6 +85,8 @@ class CEVClockBrownian(Simulated):
     pairs: int = keyword(default=65_536)
     seed: int = keyword(default=0)
 
+    self_driven = True
+
     def _validate(self) -> None:
         super()._validate()
         if self.gamma > 0 and self.v0 < 1e-12:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Numbers
@@ -42,3 +43,8 @@ def expected_shortfall(law: Any, level: ArrayLike = 0.99) -> Numbers:
     2.6652
     """
     return as_law("law", law).expected_shortfall(level)
+
+
+def square_root_rule(one_step: float, mean: float, steps: ArrayLike) -> Numbers:
+    """One step's risk about its mean, times the root of the steps, less their mean."""
+    return np.sqrt(steps) * (one_step + mean) - np.multiply(steps, mean)

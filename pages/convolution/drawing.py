@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from components.figures import Note, Number
 from engine.arrays import Array
 from engine.convolution.level import Sum
-from engine.convolution.point_masses import Constant, WithPointMass
 from engine.margins.scores import Scores
 from engine.numerics.estimates import Estimate
 
@@ -36,20 +34,6 @@ def body(scores: Scores, reach: float, widest: float) -> tuple[float, float]:
     low, lower, median, upper, high = scores.at(np.array([-reach, -0.67, 0, 0.67, reach]))
     most = widest * (upper - lower) or math.inf
     return max(low, median - most), min(high, median + most)
-
-
-def cell_densities(scores: Scores, edges: Array) -> Array:
-    """The mean density between neighbouring edges, without any point mass.
-
-    Unlike the density at a point, it is finite at a spike and true to the area beneath it.
-    """
-    if isinstance(scores, Constant):
-        return np.zeros(edges.size - 1)
-    if isinstance(scores, WithPointMass):
-        return (1 - scores.point_mass.mass) * cell_densities(scores.rest, edges)
-    at = scores.of(edges)
-    masses = np.where(at[1:] <= 0, np.diff(ndtr(at)), -np.diff(ndtr(-at)))
-    return np.maximum(masses, 0) / np.diff(edges)
 
 
 def centres(edges: Array) -> Array:

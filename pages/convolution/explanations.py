@@ -1,5 +1,6 @@
 """Each view's formula, and the Python that gives its numbers."""
 
+from components.snippets import printed
 from components.state import State
 from pages.convolution.controls import chosen_sum, is_fund, is_martingale, is_variance
 
@@ -75,39 +76,59 @@ def _define_sum(state: State) -> str:
 
 
 def sum_code(state: State) -> str:
+    readings = {
+        "VaR": f"z.value_at_risk({state.level})",
+        "Expected shortfall": f"z.expected_shortfall({state.level})",
+        "VaR if independent": f"z.replace(link=Independence()).value_at_risk({state.level})",
+        "Mean": "z.mean()",
+    }
     return (
         f"{_define_sum(state)}"
-        f'print("VaR", z.value_at_risk({state.level}))\n'
-        f'print("Expected shortfall", z.expected_shortfall({state.level}))\n'
+        f"{printed(readings)}"
         "x = np.linspace(z.ppf(0.001), z.ppf(0.999), 9)\n"
         "print(np.column_stack([x, z.pdf(x), z.cdf(x)]))"
     )
 
 
 def joint_code(state: State) -> str:
+    readings = {
+        "z": f"z.ppf(1 - {state.level})",
+        "Spearman's ρ of X and Y": "z.link.spearman_rho()",
+        "Spearman's ρ of X and the sum": "z.copula.spearman_rho()",
+    }
     return (
         f"{_define_sum(state)}"
-        f'print("z", z.ppf(1 - {state.level}))\n'
+        f"{printed(readings)}"
         "u = np.linspace(0.1, 0.9, 5)\n"
         "print(z.copula.cdf(u[:, None], u))"
     )
 
 
 def risk_code(state: State) -> str:
+    readings = {
+        "VaR": "report.value_at_risk.total",
+        "Expected shortfall": "report.expected_shortfall.total",
+        "Diversification benefit": "report.value_at_risk.benefit",
+    }
     return (
         f"{_define_sum(state)}"
         f"report = cs.risk_report(z, {state.level})\n"
-        'print("VaR", report.value_at_risk)\n'
-        'print("Expected shortfall", report.expected_shortfall)\n'
+        f"{printed(readings)}print(report)\n"
         f"print(np.column_stack(cs.capital_curve(z, {state.level})))"
     )
 
 
 def tau_code(state: State) -> str:
+    readings = {
+        "VaR": f"z.value_at_risk({state.level})",
+        "Kendall's τ": "z.link.kendall_tau()",
+        "Best VaR": "best",
+        "Worst VaR": "worst",
+    }
     return (
         f"{_define_sum(state)}"
-        f'print("VaR", z.value_at_risk({state.level}))\n'
-        f'print("Best and worst", cs.var_bounds(z.x, z.y, {state.level}, z.weights))\n'
+        f"best, worst = cs.var_bounds(z.x, z.y, {state.level}, z.weights)\n"
+        f"{printed(readings)}"
         "for family in (cs.Gaussian, cs.Clayton, cs.Gumbel, cs.Frank):\n"
         "    for tau in (0.2, 0.4, 0.6, 0.8):\n"
         "        other = cs.convolve(family.from_tau(tau), z.x, z.y, z.weights)\n"
@@ -116,22 +137,36 @@ def tau_code(state: State) -> str:
 
 
 def time_code(state: State) -> str:
-    switch = ", martingale=True" if is_martingale(state) else ""
-    quantiles = "law.ppf([0.05, 0.5, 0.95])"
-    row = f"{quantiles}, law.value_at_risk({state.level})"
+    opening = f"c, increment, steps = {state.copula!r}, {state.increment!r}, {state.steps}\n"
     if is_variance(state):
-        row = f"np.sqrt({state.per_year} * {quantiles} / step)"
+        readings = {
+            "Variance swap strike": "strikes.variance",
+            "Volatility swap strike": "strikes.volatility[-1], '±', strikes.error",
+        }
+        strikes = f"strikes = cs.swap_strikes(c, increment, steps, per_year={state.per_year})\n"
+        return opening + strikes + printed(readings) + "print(strikes.volatility)"
     return (
-        f"laws = cs.propagate({state.copula!r}, {state.increment!r}, {state.steps}{switch})\n"
-        "for step, law in enumerate(laws, 1):\n"
-        f"    print(step, {row})"
+        f"{opening}laws = cs.propagate(c, increment, steps{', martingale=True' * is_martingale(state)})\n"
+        f"losses = [law.value_at_risk({state.level}) for law in laws]\n"
+        "centre = laws[0].mean() if np.isfinite(laws[0].mean()) else laws[0].median()\n"
+    ) + printed(
+        {
+            "VaR at the last step": "losses[-1]",
+            "VaR, refined": "losses[-1]",
+            "By the square-root rule": "np.sqrt(steps) * (losses[0] + centre) - steps * centre",
+            "Mean at the last step": "steps * laws[0].mean()",
+        }
     )
 
 
 def reverse_code(state: State) -> str:
+    readings = {
+        "Spearman's ρ of the two levels": "given.spearman_rho()",
+        "Spearman's ρ of level and increment": "c.spearman_rho()",
+    }
     return (
-        f"c = cs.increment_copula({state.copula!r}, {state.earlier!r}, {state.later!r})\n"
-        'print("Spearman\'s rho", c.spearman_rho())\n'
-        "u = np.linspace(0.1, 0.9, 5)\n"
+        f"given = {state.copula!r}\n"
+        f"c = cs.increment_copula(given, {state.earlier!r}, {state.later!r})\n"
+        f"{printed(readings)}u = np.linspace(0.1, 0.9, 5)\n"
         "print(c.cdf(u[:, None], u))"
     )

@@ -27,6 +27,7 @@ from engine.arrays import Array
 from engine.convolution.half_planes import DISPLAY
 from engine.convolution.level import Sum
 from engine.convolution.parts import is_rough, signed
+from engine.convolution.point_masses import cell_densities
 from engine.copulas.measures import cell_masses, table_spearman_rho
 from pages.convolution.controls import chosen_sum, is_fund
 from pages.convolution.drawing import (
@@ -34,7 +35,6 @@ from pages.convolution.drawing import (
     amount,
     body,
     ceiling,
-    cell_densities,
     centres,
     percent,
     point_mass_notes,

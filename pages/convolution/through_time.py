@@ -29,17 +29,17 @@ from engine.arrays import Array
 from engine.convolution.array_rqmc import GRAIN, Sketch, sketch
 from engine.convolution.half_planes import DISPLAY
 from engine.convolution.martingale import mean_by_band
-from engine.convolution.point_masses import Constant
+from engine.convolution.point_masses import cell_densities
 from engine.convolution.propagation import Level, chain, last_level, walk
+from engine.convolution.swaps import sketched_strikes
 from engine.margins.scores import Scores
 from engine.numerics.estimates import Estimate
-from engine.numerics.normal import normal_pdf
+from engine.risk.measures import square_root_rule
 from pages.convolution.controls import is_martingale, is_variance
 from pages.convolution.drawing import (
     amount,
     body,
     ceiling,
-    cell_densities,
     centres,
     percent,
     point_mass_notes,
@@ -54,8 +54,6 @@ _FAN = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 _FAN_SCORES = ndtri(_FAN)
 _PATHS, _CELLS, _MOST_SLICES = 12, 72, 60
 _BANDS = np.linspace(0, 1, 26)
-_MEAN_SCORES = np.linspace(-6, 6, 97)
-_MEAN_WEIGHTS = normal_pdf(_MEAN_SCORES) / normal_pdf(_MEAN_SCORES).sum()
 
 
 def chosen_level(state: State) -> Level:
@@ -121,7 +119,7 @@ def _horizon_chart(state: State, last: Level, laws: Sequence[Scores]) -> tuple[C
     steps, mean = np.arange(1, last.step + 1), last.increment.mean()
     losses = 0.0 - np.concatenate([law.at(ndtri([1 - state.level])) for law in laws])
     drift = mean if math.isfinite(mean) else last.increment.median()
-    rule = np.sqrt(steps) * (losses[0] + drift) - steps * drift
+    rule = square_root_rule(losses[0], drift, steps)
     chart = Chart(
         f"VaR at {percent(state.level)} by horizon",
         Axis("step", (1, last.step)),
@@ -158,18 +156,13 @@ def _risk_by_horizon(state: State, last: Level, quick: Sketch) -> tuple[Later, l
     ]
 
 
-def _mean_root(law: Scores) -> float:
-    return float(np.sqrt(np.maximum(law.at(_MEAN_SCORES), 0)) @ _MEAN_WEIGHTS)
-
-
 def _term_structure(state: State, quick: Sketch, quantiles: Array) -> tuple[Chart, list[Reading]]:
     steps = np.arange(1, len(quick.laws) + 1)
     yearly = state.per_year / steps
-    volatility = np.sqrt(yearly) * [_mean_root(law) for law in quick.laws]
-    strike = math.sqrt(state.per_year * state.increment.mean())
+    strike, volatility, error = sketched_strikes(quick, state.increment, state.per_year)
     fan = np.sqrt(yearly * np.maximum(quantiles, 0))
-    layers, has_volatility = _fan(steps, fan)[1:], state.increment.tail_indices()[1] > 0.5
-    if has_volatility:
+    layers = _fan(steps, fan)[1:]
+    if math.isfinite(volatility[-1]):
         layers.append(Line(steps, volatility, "Volatility swap", colour=2))
     if math.isfinite(strike):
         layers.append(Line(steps, np.full(steps.size, strike), "Variance swap", colour=1))
@@ -179,9 +172,6 @@ def _term_structure(state: State, quick: Sketch, quantiles: Array) -> tuple[Char
         Axis("volatility a year", (0, ceiling(fan[-2].max())), percent=True),
         layers,
     )
-    gap = abs(volatility[-1] - math.sqrt(yearly[-1]) * _mean_root(quick.rougher))
-    # The two point sets may agree by luck.
-    error = gap + GRAIN * (fan[-2, -1] - fan[1, -1]) / 6
     return chart, [
         Reading(
             "Variance swap strike",
@@ -190,7 +180,7 @@ def _term_structure(state: State, quick: Sketch, quantiles: Array) -> tuple[Char
         ),
         Reading(
             "Volatility swap strike",
-            Number(volatility[-1] if has_volatility else math.inf, error, digits=2, percent=True),
+            Number(volatility[-1], error, digits=2, percent=True),
             "The mean realised volatility at the last step.",
         ),
     ]
@@ -219,7 +209,7 @@ def draw_time(state: State) -> Result:
     else:
         horizon, readings = _risk_by_horizon(state, last, quick)
         notes = [Note("The level is a profit, and VaR is a loss: positive when money is lost.")]
-    if any(isinstance(law, Constant) for law in quick.laws):
+    if any(law.is_constant for law in quick.laws):
         text = "At every second step the increment cancels the level, which is then constant."
         notes.append(Note(text, warning=True))
     panels: list[Panel | Later] = [_surface(quick.laws, values, ends), fan, horizon]

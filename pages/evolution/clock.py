@@ -74,7 +74,7 @@ class Clock:
         return cs.evolve(state.copula, self.elapsed, state.nu)
 
     def picture(self) -> cs.Copula:
-        """The same copula, by the route that is quick enough to draw."""
+        """The same copula, by the method that is quick enough to draw."""
         return self.copula() if self.discrete else self.flow.at(self.state.nu * self.elapsed)
 
     def ranks(self) -> tuple[Number, Number]:
@@ -87,9 +87,9 @@ class Clock:
         return Number(tau, error), Number(rho, error)
 
     def readings(self) -> list[Reading]:
-        (tau, rho), half_life = self.ranks(), self.flow.half_life()
+        (tau, rho), half_life = self.ranks(), cs.half_life(self.state.copula, self.state.nu)
         given = "τ at the end" if self.backward else "τ at the start"
-        halving = "none: τ is 0" if half_life is None else _three_figures(half_life / self.state.nu)
+        halving = "none: τ is 0" if half_life is None else _three_figures(half_life)
         return [
             Reading("Time t", _three_figures(self.now)),
             Reading("Kendall's τ", tau),

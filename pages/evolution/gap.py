@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-import engine as cs
 from components.figures import (
     Axis,
     Chart,
@@ -20,26 +19,12 @@ from components.figures import (
     square_axes,
 )
 from components.state import FixableError, State
-from engine.arrays import Array
+from engine.evolution.discretisation import largest_gap_at, scheme_gap
 from engine.evolution.flow import Flow
 from pages.evolution.clock import Clock
 
 _SIZES = (8, 12, 16, 24, 32, 48, 64)
-_MAP_NODES = 65
 _ROUNDING = 1e-13
-
-
-def _gap(flow: Flow, n: int, steps: int, lam: float) -> tuple[Array, Array]:
-    """The scheme less the solution, at the scheme's own nodes (thinned when there are many)."""
-    nodes = np.linspace(0, 1, n + 1)[:: math.ceil((n + 1) / _MAP_NODES)]
-    scheme, exact = cs.evolve_discrete(flow.start, n, steps, lam), flow.at(steps * lam / n**2)
-    return nodes, scheme.cdf(nodes[:, None], nodes) - exact.cdf(nodes[:, None], nodes)
-
-
-def _gap_at_time(flow: Flow, n: int, amount: float, lam: float) -> float:
-    """Whole steps must reach the same time, so lambda is trimmed to fit."""
-    steps = math.ceil(amount * n**2 / lam - 1e-9)
-    return float(np.abs(_gap(flow, n, steps, min(amount * n**2 / steps, 0.25))[1]).max())
 
 
 def gap(state: State) -> Result:
@@ -52,12 +37,12 @@ def gap(state: State) -> Result:
         else:
             message = "Before the first step the two agree at every node. Take a step or more."
             raise FixableError(message, "steps", {f"Go to step {enough}": {"steps": str(enough)}})
-    nodes, gaps = _gap(flow, state.n, state.steps, state.lam)
+    nodes, gaps = scheme_gap(flow, state.n, state.steps, state.lam)
     largest = float(np.abs(gaps).max())
     field = Field(nodes, nodes, gaps, "gap", Scale.around_zero(round_up(max(largest, 1e-9))))
     gap_map = Chart("Discrete − continuous, in C", *square_axes(), [field], square=True)
     sizes = np.array(_SIZES, dtype=float)
-    by_size = np.maximum([_gap_at_time(flow, n, amount, state.lam) for n in _SIZES], _ROUNDING)
+    by_size = np.maximum([largest_gap_at(flow, n, amount, state.lam) for n in _SIZES], _ROUNDING)
     layers: list[Layer] = [
         Line(sizes, by_size, "largest gap", markers=True),
         Line(

@@ -1,5 +1,6 @@
 """The Evolution page's formulas and Python snippets."""
 
+from components.snippets import largest_gap, printed
 from components.state import State
 from pages.evolution.clock import Clock
 
@@ -60,8 +61,15 @@ per year.
 
 
 def ranks_code(state: State) -> str:
-    return (
-        f'c = {Clock(state).copula()!r}\nprint("tau", c.kendall_tau(), "rho", c.spearman_rho())\n'
+    clock = Clock(state)
+    return f"start = {state.copula!r}\nc = {clock.copula()!r}\n" + printed(
+        {
+            "Time t": clock.now,
+            "Kendall's τ": "c.kendall_tau()",
+            "Spearman's ρ": "c.spearman_rho()",
+            "τ at the end" if clock.backward else "τ at the start": "start.kendall_tau()",
+            "Half-life of τ": f"cs.half_life(start, nu={state.nu})",
+        }
     )
 
 
@@ -75,17 +83,28 @@ def particles_code(state: State) -> str:
 
 def decay_code(state: State) -> str:
     return ranks_code(state) + (
-        f"start = {state.copula!r}\n"
         f"for t in np.linspace(0, {0.25 / state.nu:.4g}, 6):\n"
         f"    print(t, evolve(start, t, nu={state.nu}).kendall_tau())"
     )
 
 
 def gap_code(state: State) -> str:
-    return (
-        f"start, n, steps, lam = {state.copula!r}, {state.n}, {state.steps}, {state.lam}\n"
-        "u = np.linspace(0, 1, n + 1)\n"
-        "discrete = evolve_discrete(start, n, steps, lam).cdf(u[:, None], u)\n"
-        "continuous = evolve(start, steps * lam / n**2).cdf(u[:, None], u)\n"
-        'print("largest gap", np.abs(discrete - continuous).max())'
+    return f"""start, n, steps, lam = {state.copula!r}, {state.n}, {state.steps}, {state.lam}
+time = steps * lam / n**2
+exact = evolve(start, time)
+
+
+def gap(n):
+    steps = int(np.ceil(time * n**2 / lam - 1e-9))
+    scheme = evolve_discrete(start, n, steps, min(time * n**2 / steps, 0.25))
+    u = np.linspace(0, 1, n + 1)[:: n // 65 + 1]
+    return {largest_gap("scheme", "exact")}
+
+
+""" + printed(
+        {
+            "Time νt = kλ/n²": "time",
+            "Largest gap": "gap(n)",
+            "Order of the fall": "np.log2(gap(32) / gap(64))",
+        }
     )

@@ -2,10 +2,11 @@
 
 import engine as cs
 from components.figures import Number, Reading, Text
+from components.snippets import printed
 from engine.copulas.family import Family
-from engine.copulas.rotation import Rotated, Turned
+from engine.copulas.rotation import family_of, name_of, turn_of, unturned
 
-# The numeric routes are good to about 2e-4, so three decimals are always earned.
+# The numeric methods are good to about 2e-4, so three decimals are always earned.
 DIGITS = 3
 
 MEASURES_FORMULA = r"""
@@ -28,27 +29,19 @@ _BUILT = {
         "**Range:** a and b in [0, 1].\n\n**Tails:** A weaker upper one; lower only at a = b = 1.",
     ),
 }
-_TURNED_DENSITIES = {90: "c(v, 1-u)", 180: "c(1-u, 1-v)", 270: "c(1-v, u)"}
-
-
-def unturned(copula: cs.Copula) -> cs.Copula:
-    return unturned(copula.copula) if isinstance(copula, Turned) else copula
-
-
-def name_of(copula: cs.Copula) -> str:
-    inner = unturned(copula)
-    name = getattr(inner, "title", None) or (inner.call or type(inner).__name__)
-    name = name[0].upper() + name[1:].replace("_", " ")
-    if isinstance(copula, Rotated):
-        return f"{name}, rotated {copula.degrees}°"
-    return name if copula is inner else f"{name}, reflected"
+_TURNED_DENSITIES = {
+    "90": "c(v, 1-u)",
+    "180": "c(1-u, 1-v)",
+    "270": "c(1-v, u)",
+    "reflect": "c(u, 1-v)",
+}
 
 
 def description(copula: cs.Copula) -> Text:
     """Built from the classes' own text alone, because Markdown is rendered."""
     inner = unturned(copula)
-    if isinstance(inner, Family):
-        about, formula, facts = inner.about, inner.formula, _facts(inner)
+    if family := family_of(copula):
+        about, formula, facts = family.about, family.formula, _facts(family)
     elif type(inner) in _BUILT:
         about, formula, facts = _BUILT[type(inner)]
     else:
@@ -58,7 +51,7 @@ def description(copula: cs.Copula) -> Text:
         )
         formula, facts = r"C(u,v) = P(U \le u,\; V \le v)", ""
     if inner is not copula and facts:
-        turned = _TURNED_DENSITIES[copula.degrees] if isinstance(copula, Rotated) else "c(u, 1-v)"
+        turned = _TURNED_DENSITIES[turn_of(copula)]
         about += f" The text here is for the unturned copula; the density shown is ${turned}$."
     return Text(name_of(copula), f"{about}\n\n$$\\displaystyle {formula}$$\n\n{facts}")
 
@@ -91,12 +84,16 @@ def measures(copula: cs.Copula) -> list[Reading]:
 
 
 def rounded(value: float) -> Number:
-    """A measure with no digits from below the numeric routes' error."""
+    """A measure with no digits from below the numeric methods' error."""
     return Number(value if abs(value) >= 10.0**-DIGITS else round(value, DIGITS), digits=DIGITS)
 
 
 def measures_python(name: str = "c") -> str:
-    return (
-        f"print({name}.kendall_tau(), {name}.spearman_rho(), {name}.blomqvist_beta())\n"
-        f"print({name}.tail_dependence(), {name}.asymmetry(), {name}.singular_share())"
+    calls = (
+        "kendall_tau() spearman_rho() blomqvist_beta() tail_dependence()[0] tail_dependence()[1] "
+    )
+    calls += "asymmetry() singular_share()"
+    labels = [reading.label for reading in measures(cs.Independence())]
+    return printed(
+        {label: f"{name}.{call}" for label, call in zip(labels, calls.split(), strict=True)}
     )

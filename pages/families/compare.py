@@ -4,10 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-import engine as cs
 from components.figures import (
     Chart,
-    Note,
     Number,
     Reading,
     Result,
@@ -18,12 +16,12 @@ from components.figures import (
     round_up,
     square_axes,
 )
-from components.figures.copula import cdf_table
+from components.figures.copula import cdf_table, same_tau_offer
 from components.figures.panels import Cell
 from components.page import View
+from components.snippets import GRID, largest_gap, printed
 from components.state import State
-from engine.copulas.family import Family
-from engine.copulas.rotation import Turned
+from engine.copulas.rotation import name_of
 from pages.families import about
 
 
@@ -59,24 +57,11 @@ def _table(first: list[Reading], second: list[Reading]) -> Table:
     return Table("Measures", ["", *(reading.label for reading in first)], cells)
 
 
-def _offer_to_match(first: cs.Copula, second: cs.Copula) -> list[Note]:
-    """A button that moves the second copula to the first one's tau, where it can go there."""
-    tau = round(first.kendall_tau(), 6)
-    inner, sign = (second.copula, second.sign) if isinstance(second, Turned) else (second, 1)
-    if abs(tau - second.kendall_tau()) < 5e-4 or not isinstance(inner, Family):
-        return []
-    low, high = inner.tau_range()
-    if not low <= sign * tau <= high:
-        return []
-    text = "The two differ in τ, so the picture mixes strength with shape."
-    return [Note(text, actions={"Give the second the same τ": {"other:tau": repr(tau)}})]
-
-
 def draw(state: State) -> Result:
     first, second = state.copula, state.other
     panels = [
         *(
-            copula_map(c, state.quantity, state.scores, f"{place}: {about.name_of(c)}")
+            copula_map(c, state.quantity, state.scores, f"{place}: {name_of(c)}")
             for place, c in (("First", first), ("Second", second))
         ),
         _difference(state),
@@ -91,17 +76,18 @@ def draw(state: State) -> Result:
             for place, c in (("first", first), ("second", second))
         ),
     ]
-    return Result(panels, readings, _offer_to_match(first, second), layout="abc/abc/ddd")
+    return Result(
+        panels, readings, same_tau_offer(first, second, "other", "the second"), layout="abc/abc/ddd"
+    )
 
 
 def python(state: State) -> str:
-    return (
-        f"first, second = {state.copula!r}, {state.other!r}\n"
-        f"{about.measures_python('first')}\n"
-        f"{about.measures_python('second')}\n"
-        "grid = np.linspace(0, 1, 49)\n"
-        "print(np.abs(first.cdf(grid[:, None], grid) - second.cdf(grid[:, None], grid)).max())"
-    )
+    readings = {"Largest gap in C": largest_gap("first", "second")}
+    for c in ("first", "second"):
+        readings[f"Both below 5%: {c}"] = f"{c}.cdf(0.05, 0.05)"
+        readings[f"Both above 95%: {c}"] = f"{c}.cdf(0.95, 0.95) - 0.9"
+    measures = about.measures_python("first") + about.measures_python("second")
+    return f"first, second = {state.copula!r}, {state.other!r}\n{GRID}{printed(readings)}{measures}"
 
 
 view = View(

@@ -18,6 +18,7 @@ from components.figures import (
 )
 from components.figures.copula import on_axes
 from components.page import View
+from components.snippets import printed
 from components.state import State
 
 _EVENTS = ("Both below", "Both above", "U below, V above", "U above, V below")
@@ -91,7 +92,15 @@ def python(state: State) -> str:
         f"c, u, v = {state.copula!r}, {state.at_u!r}, {state.at_v!r}\n"
         "for each in (c, cs.Independence(), cs.Countermonotone(), cs.Comonotone()):\n"
         "    print(each, 'below', each.cdf(u, v), 'above', 1 - u - v + each.cdf(u, v))\n"
-        "print(c.hfunc1(u, v), c.hfunc2(u, v), c.pdf(u, v))"
+    ) + printed(
+        {
+            "C(u, v): both below": "c.cdf(u, v)",
+            "Both above": "1 - u - v + c.cdf(u, v)",
+            "P(V ≤ v | U = u)": "c.hfunc1(u, v)",
+            "P(U ≤ u | V = v)": "c.hfunc2(u, v)",
+            "Both below ÷ independent": "u * v and c.cdf(u, v) / (u * v)",
+            "Density": "c.pdf(u, v)",
+        }
     )
 
 

@@ -18,6 +18,7 @@ from components.figures import (
     Surface,
 )
 from components.page import View
+from components.snippets import printed
 from components.state import State
 from engine.arrays import Array
 from engine.copulas.measures import cell_masses
@@ -142,12 +143,18 @@ def draw(state: State) -> Result:
 
 
 def python(state: State) -> str:
+    readings = {
+        "Pearson's correlation": "cs.pearson_correlation(c, x, y)",
+        "Kendall's τ": "c.kendall_tau()",
+        "Spearman's ρ": "c.spearman_rho()",
+        "Least Pearson possible": "cs.pearson_correlation(cs.Countermonotone(), x, y)",
+        "Most Pearson possible": "cs.pearson_correlation(cs.Comonotone(), x, y)",
+    }
     return (
         f"c, x, y = {state.copula!r}, {state.x!r}, {state.y!r}\n"
         "a, b = x.ppf([0.1, 0.5, 0.9])[:, None], y.ppf([0.1, 0.5, 0.9])\n"
         "print('joint density', c.pdf(x.cdf(a), y.cdf(b)) * x.pdf(a) * y.pdf(b))\n"
-        "print('tau', c.kendall_tau(), 'rho', c.spearman_rho())\n"
-        "print('Pearson', cs.pearson_correlation(c, x, y))\n"
+        f"{printed(readings)}"
         f"u, v = c.sample({state.n}, rng={state.seed}).T\n"
         "print(np.column_stack([x.ppf(u), y.ppf(v)]))"
     )

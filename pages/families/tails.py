@@ -7,6 +7,7 @@ from components.figures import Axis, Chart, Line, Reading, Result, square_axes
 from components.figures.copula import cdf_table, grid_nodes, on_axes
 from components.figures.theme import Colour
 from components.page import View
+from components.snippets import printed
 from components.state import State
 from engine.arrays import Array
 from pages.families import about
@@ -130,10 +131,20 @@ def draw(state: State) -> Result:
 
 
 def python(state: State) -> str:
+    readings = {
+        "Kendall's τ": "c.kendall_tau()",
+        "Lower tail": "lower",
+        "Lower, at 1%": "c.tail_concentration(0.01)",
+        "Upper tail": "upper",
+        "Upper, at 99%": "c.tail_concentration(0.99)",
+        "U high, V low": "right",
+        "U low, V high": "left",
+    }
     return (
         f"c = {state.copula!r}\n"
         "q = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])\n"
-        "print(c.kendall_tau(), c.corner_dependence())\n"
+        "lower, right, upper, left = c.corner_dependence()\n"
+        f"{printed(readings)}"
         "print(c.tail_concentration(q), c.kendall_function(q), sep='\\n')\n"
         f"print(c.hinv1(q[:, None], {_QUANTILES.tolist()}))"
     )

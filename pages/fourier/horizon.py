@@ -9,6 +9,7 @@ from components.figures import Axis, Chart, Later, Layer, Line, Result, Rule, co
 from components.state import State
 from engine.arrays import Array
 from engine.caching import cached
+from engine.copulas.measures import extrapolated_spearman_rho
 from engine.fourier.model import ClockModel
 from engine.supervision import checkpoint
 from pages.fourier.controls import HORIZON, implied, model_of
@@ -17,7 +18,6 @@ from pages.fourier.readings import (
     error_reading,
     route_notes,
     route_reading,
-    spearman_rho,
 )
 
 _HORIZONS, _CELLS = 21, 64
@@ -43,7 +43,10 @@ def _curves(model: ClockModel, q: float) -> Array:
         checkpoint(index / _HORIZONS)
         copula = cs.fourier_copula(model, t)
         table = copula.cdf(nodes[:, None], nodes)
-        rho, tails = spearman_rho(table[:-2, :-2]), (table[-2, -2], table[-1, -1] - 1 + 2 * q)
+        rho, tails = (
+            extrapolated_spearman_rho(table[:-2, :-2]),
+            (table[-2, -2], table[-1, -1] - 1 + 2 * q),
+        )
         rows.append([t, copula.kendall_tau(), rho.value, rho.error, *np.maximum(tails, 0) / q])
     return np.array(rows).T
 

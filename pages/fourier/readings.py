@@ -1,6 +1,7 @@
 """The numbers and the note that stand with every view."""
 
 import math
+from typing import cast
 
 from components.figures import Note, Number, Reading
 from components.figures.copula import cdf_table
@@ -30,12 +31,12 @@ def tau_reading(copula: FourierCopula) -> Reading:
 
 
 def dependence_readings(copula: FourierCopula) -> list[Reading]:
-    assert isinstance(copula.model, ClockModel)
+    model = cast(ClockModel, copula.model)  # the page offers no other
     rho = extrapolated_spearman_rho(cdf_table(copula))
     return [
         tau_reading(copula),
         Reading("Spearman's ρ", Number(rho.value, rho.error + 12 * visible_error(copula))),
-        Reading("Correlation", copula.model.correlation(), "Pearson's: the same at every horizon."),
+        Reading("Correlation", model.correlation(), "Pearson's: the same at every horizon."),
     ]
 
 

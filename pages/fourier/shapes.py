@@ -10,7 +10,6 @@ from components.figures import (
     Axis,
     Chart,
     Line,
-    Note,
     Number,
     Reading,
     Result,
@@ -22,9 +21,8 @@ from components.figures import (
     singular_notes,
     square_axes,
 )
-from components.figures.copula import cdf_table
+from components.figures.copula import cdf_table, same_tau_offer
 from components.state import State
-from engine.copulas.family import Family
 from engine.fourier.implied import FourierCopula
 from pages.fourier.controls import implied
 from pages.fourier.readings import (
@@ -72,7 +70,11 @@ def compare(state: State) -> Result:
         *_gaps(copula, other, "chosen"),
         *route_readings(copula),
     ]
-    return Result(panels, readings, [*_offer_to_match(copula, other), *route_notes(copula)])
+    return Result(
+        panels,
+        readings,
+        [*same_tau_offer(copula, other, "copula", "the chosen copula"), *route_notes(copula)],
+    )
 
 
 def _difference(state: State, copula: cs.Copula, other: cs.Copula, title: str) -> Chart:
@@ -112,14 +114,3 @@ def _gaps(copula: FourierCopula, other: cs.Copula, name: str) -> list[Reading]:
         Reading("Both below 5%", replace(first, error=visible_error(copula))),
         Reading(f"Both below 5%: {name}", second),
     ]
-
-
-def _offer_to_match(copula: cs.Copula, other: cs.Copula) -> list[Note]:
-    tau = round(copula.kendall_tau(), 6)
-    if not isinstance(other, Family) or other.strength is None:
-        return []
-    low, high = other.tau_range()
-    if abs(tau - other.kendall_tau()) < 5e-4 or not low < tau < high:
-        return []
-    text = "The two differ in τ, so the picture mixes strength with shape."
-    return [Note(text, actions={"Give the chosen copula the same τ": {"copula:tau": repr(tau)}})]

@@ -19,6 +19,7 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, grid_nodes
 from components.state import State
+from engine.fitting.sample_tau import sample_tau
 from pages.fourier.controls import implied, model_of
 from pages.fourier.readings import route_notes, route_readings, tau_reading
 
@@ -29,7 +30,7 @@ def simulation(state: State) -> Result:
     copula, model, n = implied(state), model_of(state), state.n
     pairs = model.simulate(state.t, n, rng=state.seed)[:, 0]
     ranks = stats.rankdata(pairs, axis=0) / (n + 1)
-    cloud = copula_map(
+    scatter = copula_map(
         copula,
         "density",
         state.scores,
@@ -41,7 +42,7 @@ def simulation(state: State) -> Result:
     gap = np.abs(below - cdf_table(copula)[1:, 1:]).max()
     readings = [
         tau_reading(copula),
-        Reading("τ of the pairs", _sample_tau(ranks, below), "With a 95% margin."),
+        Reading("τ of the pairs", Number(*sample_tau(pairs)), "With a 95% margin."),
         Reading(
             "Largest gap in C",
             gap,
@@ -53,15 +54,7 @@ def simulation(state: State) -> Result:
     if np.unique(pairs[:, 0]).size < n:
         text = "Some clocks stayed too close to 0 for floating point, so those pairs tie. Raise t."
         notes.append(Note(text, warning=True))
-    return Result([cloud, *_paths(state)], readings, notes, layout="ab/ac")
-
-
-def _sample_tau(ranks: np.ndarray, below: np.ndarray) -> Number:
-    """Its variance is 16 / n times that of 2 C(U, V) - U - V (Hoeffding, 1948)."""
-    i, j = (ranks * len(below)).astype(int).T
-    influence = 2 * below[i, j] - below[i, -1] - below[-1, j]
-    margin = 1.96 * 4 * influence.std() / math.sqrt(len(ranks))
-    return Number(stats.kendalltau(*ranks.T).statistic, margin)
+    return Result([scatter, *_paths(state)], readings, notes, layout="ab/ac")
 
 
 def _paths(state: State) -> list[Chart]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from components.snippets import GRID, largest_gap, printed
 from components.state import State
 from pages.fourier.controls import implied
 from pages.fourier.simulation import PATHS, STEPS
@@ -87,29 +88,37 @@ def formula(*parts: str) -> Callable[[State], str]:
 
 
 def _opening(state: State) -> str:
-    return (
-        f"c = {implied(state)!r}\n"
-        'print("tau", c.kendall_tau(), "rho", c.spearman_rho())\n'
-        'print("route", c.route, "error", c.error)\n'
+    return f"c = {implied(state)!r}\n" + printed(
+        {
+            "Kendall's τ": "c.kendall_tau()",
+            "Spearman's ρ": "c.spearman_rho()",
+            "Correlation": "c.model.correlation()",
+            "Error in C": "c.error",
+        }
     )
 
 
-_GRID = "u = np.linspace(0, 1, 49)\n"
-_GAP = 'print("largest gap", np.abs(c.cdf(u[:, None], u) - other.cdf(u[:, None], u)).max())'
+def _beside(other: str, name: str) -> str:
+    return f"other = {other}\n{GRID}" + printed(
+        {
+            f"τ of the {name}": "other.kendall_tau()",
+            "Largest gap in C": largest_gap("c", "other"),
+            "Both below 5%": "c.cdf(0.05, 0.05)",
+            f"Both below 5%: {name}": "other.cdf(0.05, 0.05)",
+        }
+    )
 
 
 def surface_code(state: State) -> str:
-    return _opening(state) + _GRID + "table = c.cdf(u[:, None], u)"
+    return _opening(state) + GRID + "table = c.cdf(u[:, None], u)"
 
 
 def gaussian_code(state: State) -> str:
-    return (
-        _opening(state) + "other = Gaussian(np.sin(np.pi / 2 * c.kendall_tau()))\n" + _GRID + _GAP
-    )
+    return _opening(state) + _beside("Gaussian(np.sin(np.pi / 2 * c.kendall_tau()))", "Gaussian")
 
 
 def compare_code(state: State) -> str:
-    return _opening(state) + f"other = {state.copula!r}\n" + _GRID + _GAP
+    return _opening(state) + _beside(repr(state.copula), "chosen")
 
 
 def margins_code(state: State) -> str:
@@ -129,10 +138,20 @@ def horizon_code(state: State) -> str:
 
 
 def simulation_code(state: State) -> str:
-    return _opening(state) + (
-        f"paths = c.model.simulate(c.t, {PATHS}, steps={STEPS}, rng={state.seed})\n"
-        f"pairs = c.model.simulate(c.t, {state.n}, rng={state.seed})[:, 0]\n"
-        'print("tau of the pairs", cs.Empirical(*pairs.T).kendall_tau())'
+    return (
+        _opening(state)
+        + (
+            f"paths = c.model.simulate(c.t, {PATHS}, steps={STEPS}, rng={state.seed})\n"
+            f"pairs = c.model.simulate(c.t, {state.n}, rng={state.seed})[:, 0]\n"
+            f"{GRID}ranks = stats.rankdata(pairs, axis=0) / {state.n + 1}\n"
+            f"below = np.histogram2d(*ranks.T, bins=u)[0].cumsum(0).cumsum(1) / {state.n}\n"
+        )
+        + printed(
+            {
+                "τ of the pairs": "stats.kendalltau(*pairs.T).statistic",
+                "Largest gap in C": "np.abs(below - c.cdf(u[1:, None], u[1:])).max()",
+            }
+        )
     )
 
 

@@ -15,6 +15,7 @@ from components.figures import (
     thumbnail,
 )
 from components.page import Page, Preset, View
+from components.snippets import GRID, largest_gap, printed
 from components.state import State
 from engine.caching import cached
 from engine.evolution.evolved import Evolved
@@ -56,7 +57,13 @@ def build(others: Sequence[Page]) -> Page:
         return Result(panels, readings, singular_notes(now), layout="aaabb")
 
     def code(state: State) -> str:
-        return f"c = {_shown(state)!r}\nprint(c.kendall_tau(), c.cdf({_TAIL}, {_TAIL}) / {_TAIL})"
+        return f"c = {_shown(state)!r}\n" + printed(
+            {
+                "Kendall's τ": "c.kendall_tau()",
+                "If one has a 1-in-20 fall, so has the other": f"c.cdf({_TAIL}, {_TAIL}) / {_TAIL}",
+                "If they were independent": _TAIL,
+            }
+        )
 
     return Page(
         route="/",

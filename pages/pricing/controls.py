@@ -11,22 +11,15 @@ from components.controls import (
     CorrelationMatrix,
     Seed,
     Slider,
-    Toggle,
 )
 from components.state import State
 from engine.multivariate.correlation import equicorrelation
 from engine.pricing.checks import DECIMAL_ADVICE, MAX_ASSETS
-from engine.pricing.estimates import DRAFT
+from engine.pricing.engines.runs import DRAFT
 from engine.pricing.outcomes import SHOWN_PATHS
 from pages.pricing.inputs import Frequency, PerAsset, asset_count, has_matrix
+from pages.pricing.terms import PRODUCTS, term_controls
 
-PRODUCTS = {
-    "altiplano": "Altiplano note",
-    "everest": "Everest note",
-    "spread": "Spread option",
-    "basket": "Basket option",
-    "rainbow": "Best-of or worst-of option",
-}
 MODELS = {
     "pair": "Two assets, any copula",
     "several": "Three to ten assets",
@@ -42,10 +35,6 @@ FAMILIES = {
 EFFORTS = {"quick": DRAFT, "standard": 0, "fine": 1, "finest": 2}
 
 
-def _for_product(*names: str) -> dict[str, Any]:
-    return {"section": "Terms", "when": lambda state: state.product in names}
-
-
 def _for_model(name: str) -> dict[str, Any]:
     return {"section": "Dependence", "when": lambda state: state.model == name}
 
@@ -54,12 +43,6 @@ def _has_asset(number: int) -> Callable[[State], bool]:
     return lambda state: number <= asset_count(state)
 
 
-def _maturity_step(state: State) -> float:
-    dates = state.coupons_per_year if state.product == "altiplano" else state.steps_per_year
-    return next((1 / count for count in (4, 2) if dates % count == 0), 1.0)
-
-
-_ALTIPLANO, _EVEREST = cs.Altiplano.parameters(), cs.Everest.parameters()
 _GAMMA = cs.VarianceGamma.parameters()
 
 _DEPENDENCE: list[Control] = [
@@ -132,52 +115,6 @@ _DEPENDENCE: list[Control] = [
     ),
 ]
 
-_TERMS: list[Control] = [
-    Slider.of("barrier", _ALTIPLANO["barrier"], **_for_product("altiplano")),
-    Slider.of(
-        "coupon", _ALTIPLANO["coupon"], default=0.015, range=(0, 0.1), **_for_product("altiplano")
-    ),
-    Frequency.of(
-        "coupons_per_year",
-        _ALTIPLANO["coupons_per_year"],
-        label="Coupons",
-        default=lambda state: 1.0 if state.steps_per_year % 4 else 4.0,
-        **_for_product("altiplano"),
-    ),
-    Slider.of("maturity", _ALTIPLANO["maturity"], step=_maturity_step, section="Terms"),
-    Choice(
-        "monitoring",
-        "Barrier is checked",
-        "european",
-        {"european": "On coupon dates", "barrier": "At every step"},
-        **_for_product("altiplano"),
-    ),
-    Toggle("memory", "Memory: missed coupons are recovered", False, **_for_product("altiplano")),
-    Slider.of("guarantee", _EVEREST["guarantee"], default=0.02, **_for_product("everest")),
-    Slider.of("participation", _EVEREST["participation"], **_for_product("everest")),
-    Slider.of("spread_strike", cs.SpreadOption.parameters()["strike"], **_for_product("spread")),
-    Slider.of(
-        "strike", cs.BasketOption.parameters()["strike"], **_for_product("basket", "rainbow")
-    ),
-    Choice(
-        "kind",
-        "Option",
-        "call",
-        {"call": "Call", "put": "Put"},
-        **_for_product("basket", "rainbow"),
-    ),
-    Choice("on", "On the", "worst", {"worst": "Worst", "best": "Best"}, **_for_product("rainbow")),
-    Toggle("equal_weights", "Equal weights", True, **_for_product("basket")),
-    PerAsset(
-        "weights",
-        "Weights",
-        (0.5,),
-        domain="[-1e6, 1e6]",
-        section="Terms",
-        when=lambda state: state.product == "basket" and not state.equal_weights,
-    ),
-]
-
 _MARKET: list[Control] = [
     *(
         Slider(
@@ -208,7 +145,7 @@ _MARKET: list[Control] = [
 ]
 
 CONTROLS: list[Control] = [
-    Choice("product", "Product", "altiplano", PRODUCTS),
+    Choice("product", "Product", "altiplano", {key: kind.title for key, kind in PRODUCTS.items()}),
     Slider(
         "path",
         "path to follow",
@@ -221,7 +158,7 @@ CONTROLS: list[Control] = [
         display=True,
     ),
     *_DEPENDENCE,
-    *_TERMS,
+    *term_controls(),
     *_MARKET,
     Choice(
         "method",

@@ -2,25 +2,26 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 import engine as cs
 from components.controls.base import write_number
+from components.snippets import printed
 from components.state import Edits, FixableError, State
 from engine.multivariate import CopulaN
 from engine.multivariate.correlation import NotPositiveDefinite
 from engine.pricing.checks import whole_count
-from engine.pricing.levels import copulas_of_levels
-from engine.pricing.markets import BaseMarket
+from engine.pricing.models import BaseMarket
 from engine.pricing.pricer import Pricer
-from engine.pricing.products import Product
+from engine.pricing.products.base import Product
 from engine.pricing.quotes import TermStructure
 from engine.supervision import stage
 from pages.pricing.controls import EFFORTS
 from pages.pricing.inputs import asset_count, for_each_asset, has_matrix
+from pages.pricing.terms import chosen_product, dates_per_year
 
 _MOST_SWEEP_WORK = 1.2e9
 
@@ -34,7 +35,7 @@ class Deal:
     @classmethod
     def of(cls, state: State) -> "Deal":
         with _offering_fixes(state):
-            product, market = _product(state), _market(state)
+            product, market = chosen_product(state), _market(state)
             method = None if state.method == "auto" else state.method
             effort = EFFORTS[state.effort]
             return cls(product, market, Pricer.choose(product, market, method, effort, state.seed))
@@ -56,53 +57,38 @@ class Deal:
 
     def for_sweep(self, prices: int) -> Pricer:
         """The pricer for so many prices in a row: Sobol, where the lattice would take minutes."""
-        work = self.pricer.work(
-            self.product, self.market, self.market.steps_to(self.product.maturity)
-        )
+        work = self.pricer.work(self.product, self.market)
         if self.pricer.method == "lattice" and prices * work > _MOST_SWEEP_WORK:
             return Pricer.choose(self.product, self.market, "qmc", 0, self.pricer.seed)
         return self.pricer
 
-    def step_tau(self) -> float:
-        """Kendall's tau of one step's returns, averaged over the pairs."""
-        if isinstance(self.market, cs.Market):
-            return self.market.copula.kendall_tau()
-        return copulas_of_levels(self.market, [1])[0].kendall_tau()
-
-    @property
-    def baseline_name(self) -> str:
-        # On one clock the assets are never independent.
-        return "Independent" if isinstance(self.market, cs.Market) else "Uncorrelated"
-
     def python(self) -> str:
-        """Statements that set `product`, `market` and the `numerics` that the page used."""
+        """Statements that set `product`, `market` and `numerics`, and print the headline."""
         names = {"product": self.product, "market": self.market, "numerics": vars(self.pricer)}
-        return "".join(f"{name} = {value!r}\n" for name, value in names.items())
+        readings = {
+            "Price": "curve.quote",
+            self.market.uncoupled_name: "apart.quote",
+            "Worth of dependence": "curve.quote.value - apart.quote.value",
+            "Kendall's τ": f"market.{'copula' if self.market.names_copula else 'pair'}.kendall_tau()",
+        }
+        if not self.product.prices_principal:
+            readings["With principal"] = (
+                "sum(cs.price_parts(product, market, curve.quote).values())"
+            )
+        with suppress(cs.InputError):
+            cs.par_terms(self.product, self.market, self.curve().quote)
+            readings[f"Par {self.product.par_term}"] = "cs.par_terms(product, market, curve.quote)"
+        return (
+            "".join(f"{name} = {value!r}\n" for name, value in names.items())
+            + "curve = cs.term_structure(product, market, **numerics)\n"
+            + "apart = cs.term_structure(product, market.uncoupled(), **numerics)\n"
+            + printed(readings)
+        )
 
 
 def step_copula(state: State) -> cs.Copula:
     """The copula of the first two assets' returns over one step."""
-    market = _market(state)
-    if isinstance(market, cs.VarianceGammaMarket):
-        return cs.fourier_copula(market.model, 1 / market.steps_per_year)
-    assert isinstance(market, cs.Market)
-    return market.pair
-
-
-def _product(state: State) -> Product:
-    years = state.maturity
-    match state.product:
-        case "altiplano":
-            terms = state.coupon, state.coupons_per_year, state.monitoring, state.memory
-            return cs.Altiplano(years, state.barrier, *terms)
-        case "everest":
-            return cs.Everest(years, state.guarantee, state.participation)
-        case "spread":
-            return cs.SpreadOption(years, state.spread_strike)
-        case "basket":
-            weights = None if state.equal_weights else for_each_asset(state.weights, state)
-            return cs.BasketOption(years, state.strike, weights, state.kind)
-    return cs.RainbowOption(years, state.strike, state.on, state.kind)
+    return _market(state).pair
 
 
 def _market(state: State) -> BaseMarket:
@@ -114,10 +100,10 @@ def _market(state: State) -> BaseMarket:
         return cs.VarianceGammaMarket(
             cs.VarianceGamma(state.a, drifts, vols[:2], state.rho), *shared
         )
-    return cs.Market(vols, state.copula if state.model == "pair" else _several(state), *shared)
+    return cs.Market(vols, state.copula if state.model == "pair" else _many_assets(state), *shared)
 
 
-def _several(state: State) -> CopulaN:
+def _many_assets(state: State) -> CopulaN:
     if not has_matrix(state):
         return cs.ArchimedeanN(cs.families()[state.family].from_tau(state.tau), state.assets)
     student = state.family == "StudentT"
@@ -152,7 +138,7 @@ def _offering_fixes(state: State) -> Iterator[None]:
 
 def _fixes(error: cs.InputError, state: State) -> dict[str, Edits]:
     steps = state.steps_per_year
-    dates = state.coupons_per_year if state.product == "altiplano" else steps
+    dates = dates_per_year(state)
     if error.argument == "maturity" and whole_count(state.maturity, dates) is None:
         below = math.floor(state.maturity * dates)
         nearest = (count / dates for count in (below, below + 1) if count)

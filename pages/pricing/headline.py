@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import engine as cs
 from components.figures import Axis, Later, Note, Number, Panel, Reading, Result, round_up
-from engine.pricing.levels import MEASURE_ERROR
+from engine.pricing.levels import step_tau
 from pages.pricing.deal import Deal
 
 _METHODS = {"lattice": "the lattice", "qmc": "Sobol paths"}
@@ -27,8 +27,8 @@ def with_headline(
 ) -> Result:
     """`brief` leaves room in the row for readings that a slow panel adds."""
     quote, apart = (curve.quote for curve in deal.curves())
-    is_altiplano = isinstance(deal.product, cs.Altiplano)
-    what = "The coupons alone" if is_altiplano else "Today's value"
+    without_principal = not deal.product.prices_principal
+    what = "The coupons alone" if without_principal else "Today's value"
     readings = [
         Reading(
             "Price",
@@ -36,37 +36,31 @@ def with_headline(
             f"{what}, for a notional of 1, by {_METHODS[quote.method]}. The error is a 95% bound.",
         )
     ]
-    if is_altiplano and not brief:
+    if without_principal and not brief:
         whole = sum(cs.price_parts(deal.product, deal.market, quote).values())
         readings.append(
             Reading("With principal", Number(whole, quote.error, digits=5), "Par is 1.")
         )
-    tau_error = None if isinstance(deal.market, cs.Market) else MEASURE_ERROR
     readings += [
-        Reading(deal.baseline_name, number(apart), "The price with the dependence taken away."),
+        Reading(
+            deal.market.uncoupled_name, number(apart), "The price with the dependence taken away."
+        ),
         Reading(
             "Worth of dependence", number(quote).minus(number(apart)), "The price less that one."
         ),
         Reading(
             "Kendall's τ",
-            Number(deal.step_tau(), tau_error, digits=3),
+            Number(*step_tau(deal.market), digits=3),
             "Of one step's returns, averaged over the pairs.",
         ),
     ]
-    if (term := par_term(deal)) and not brief:
+    if (term := deal.product.par_term) and not brief:
         try:
             solved: Number | str = number(cs.par_terms(deal.product, deal.market, quote), True)
         except cs.InputError:
             solved = "none"
         readings.append(Reading(f"Par {term}", solved, f"The {term} that makes the note worth 1."))
     return Result(panels, readings, notes, layout)
-
-
-def par_term(deal: Deal) -> str:
-    """The control that can be solved for par, if the product has one."""
-    if isinstance(deal.product, cs.Altiplano):
-        return "coupon"
-    return "participation" if isinstance(deal.product, cs.Everest) else ""
 
 
 def maturity_axis(deal: Deal, title: str = "maturity (years)") -> Axis:

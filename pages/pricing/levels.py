@@ -16,7 +16,14 @@ from components.figures import (
     round_up,
 )
 from components.state import State
-from engine.pricing import levels
+from engine.pricing.levels import (
+    KERNEL_ERROR,
+    MEASURE_ERROR,
+    TAIL_LEVEL,
+    copulas_of_levels,
+    level_dependence,
+    observed_at_dates,
+)
 from pages.pricing.deal import Deal
 from pages.pricing.headline import error_caption, maturity_axis, number, steady_range, with_headline
 
@@ -31,10 +38,10 @@ _GRID = np.linspace(0, 1, 41)
 def on_levels(state: State) -> Result:
     deal = Deal.of(state)
     notes: list[Note | str] = []
-    if levels.observed_at_dates(deal.product) != deal.product:
+    if (simpler := observed_at_dates(deal.product, deal.market)) != deal.product:
         notes.append(
-            "A copula on levels says nothing of paths, so both curves are for the note checked on "
-            "coupon dates only, without memory."
+            "A copula on levels says nothing of paths, so both curves are for the nearest product "
+            f"without them. {simpler.words}"
         )
     if deal.market.assets > 2:
         notes.append("The kernel and the dependence between levels are those of assets 1 and 2.")
@@ -46,7 +53,7 @@ def on_levels(state: State) -> Result:
 
 
 def _prices(deal: Deal) -> Result:
-    product = levels.observed_at_dates(deal.product)
+    product = observed_at_dates(deal.product, deal.market)
     proper = cs.term_structure(product, deal.market, **vars(deal.pricer))
     shortcut = cs.price_on_levels(product, deal.market, **vars(deal.pricer))
     years = proper.maturities
@@ -77,10 +84,10 @@ def level_dates(deal: Deal) -> list[int]:
 
 def _dependence(deal: Deal) -> Result:
     dates = level_dates(deal)
-    copulas = levels.copulas_of_levels(deal.market, dates)
+    copulas = copulas_of_levels(deal.market, dates)
     gap = copulas[0].cdf(_GRID[:, None], _GRID) - copulas[-1].cdf(_GRID[:, None], _GRID)
     # The scale never magnifies the numerical error into a pattern.
-    scale = Scale.around_zero(round_up(max(np.abs(gap).max(), 5 * levels.KERNEL_ERROR)))
+    scale = Scale.around_zero(round_up(max(np.abs(gap).max(), 5 * KERNEL_ERROR)))
     kernel = Chart(
         _TITLES[1],
         Axis("quantile of asset 1", (0, 1)),
@@ -88,13 +95,13 @@ def _dependence(deal: Deal) -> Result:
         [Field(_GRID, _GRID, gap, "difference", scale)],
         square=True,
         caption="How far the shortcut overstates the chance that both end below these quantiles, "
-        f"± {levels.KERNEL_ERROR:g}.",
+        f"± {KERNEL_ERROR:g}.",
     )
-    tail = f"{levels.TAIL_LEVEL:.0%}"
+    tail = f"{TAIL_LEVEL:.0%}"
     names = ("Kendall's τ", "Spearman's ρ", f"Lowest {tail}", f"Highest {tail}")
     years = np.array(dates) / deal.market.steps_per_year
-    measures = levels.level_dependence(copulas)
-    lowest = -1 if min(measures.spearman_rho) < -levels.MEASURE_ERROR else 0
+    measures = level_dependence(copulas)
+    lowest = -1 if min(measures.spearman_rho) < -MEASURE_ERROR else 0
     drift = Chart(
         _TITLES[2],
         maturity_axis(deal, "horizon (years)"),
@@ -104,6 +111,6 @@ def _dependence(deal: Deal) -> Result:
             for colour, name, values in zip((2, 3, 6, 4), names, measures, strict=True)
         ],
         caption="A tail's line is the chance that one asset is in it if the other is. "
-        f"All ± {levels.MEASURE_ERROR:g}.",
+        f"All ± {MEASURE_ERROR:g}.",
     )
     return Result([kernel, drift])

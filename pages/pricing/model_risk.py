@@ -7,6 +7,7 @@ import numpy as np
 import engine as cs
 from components.figures import Axis, Band, Chart, Later, Layer, Line, Points, Reading, Result
 from components.state import State
+from engine.pricing.levels import step_tau
 from engine.pricing.sweeps import STUDENT_DF, TauSweep
 from pages.pricing.controls import FAMILIES
 from pages.pricing.deal import Deal
@@ -45,9 +46,13 @@ def _prices(deal: Deal, sweep: TauSweep, x: Axis, least_tau: float) -> Chart:
         values = [point.value for point in line.values()]
         layers.append(Line(list(line), values, _LABELS[name], colour=colour, width=1.8))
         quotes += line.values()
-    layers.append(Points([deal.step_tau()], [quote.value], "Now", colour="ink", size=11, opacity=1))
+    layers.append(
+        Points(
+            [step_tau(deal.market).value], [quote.value], "Now", colour="ink", size=11, opacity=1
+        )
+    )
     caption = error_caption([point.error for point in quotes])
-    if not isinstance(deal.market, cs.Market):
+    if not deal.market.names_copula:
         caption += " The lines are for lognormal assets of the same total volatility."
     y = Axis("price", steady_range([point.value for point in quotes]))
     return Chart(_TITLES[0], x, y, layers, caption=caption)

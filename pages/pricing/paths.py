@@ -5,25 +5,28 @@ import numpy as np
 import engine as cs
 from components.figures import Axis, Bars, Chart, Layer, Line, Number, Points, Result, Rule
 from components.state import State
-from engine.pricing.outcomes import Outcomes
+from engine.arrays import Array
+from engine.pricing.outcomes import Outcomes, shown_events
 from pages.pricing.deal import Deal
 from pages.pricing.headline import maturity_axis, steady_range, with_headline
 
 _BINS = 30
+# Colour and symbol of each event in turn.
+_EVENT_STYLES = ((2, "circle"), (4, "star"), (1, "x"))
 
 
 def paths(state: State) -> Result:
     deal = Deal.of(state)
     outcomes = cs.simulate_payoffs(deal.product, deal.market, seed=state.seed)
-    followed, spread = _followed(deal, outcomes, state.path - 1), _distribution(deal, outcomes)
-    if isinstance(deal.product, cs.Altiplano):
-        return with_headline(
-            deal, [followed, _chances(deal, deal.product, outcomes), spread], "aaabb/aaacc"
-        )
+    events = shown_events(deal.product, outcomes)
+    followed = _followed(deal, outcomes, events, state.path - 1)
+    spread = _distribution(deal, outcomes)
+    if events:
+        return with_headline(deal, [followed, _chances(deal, outcomes), spread], "aaabb/aaacc")
     return with_headline(deal, [followed, spread], "aaabb")
 
 
-def _followed(deal: Deal, outcomes: Outcomes, index: int) -> Chart:
+def _followed(deal: Deal, outcomes: Outcomes, events: dict[str, Array], index: int) -> Chart:
     product, times, prices = deal.product, outcomes.times, outcomes.prices
     layers: list[Layer] = [
         Line(
@@ -43,26 +46,28 @@ def _followed(deal: Deal, outcomes: Outcomes, index: int) -> Chart:
             Line(times, path, name, colour=colour, width=2 if few else 1.2, compare=False)
         )
     payments = outcomes.payments[index]
-    if isinstance(product, cs.Altiplano):
-        stride = (times.size - 1) // product.coupon_count
-        dates, worst = times[stride::stride], prices[index].min(axis=0)[stride::stride]
-        kinds = [("Paid", payments == 1, 2, "circle"), ("Missed", payments == 0, 1, "x")]
-        kinds += [("Paid, with missed ones", payments > 1, 4, "star")] * product.memory
-        layers += [
-            Points(dates[on], worst[on], name, colour=colour, size=12, opacity=1, symbol=symbol)
-            for name, on, colour, symbol in kinds
-        ]
-        layers.append(Rule("barrier", y=product.barrier, colour="ink"))
-        recovered = int(np.maximum(payments - 1, 0).sum())
+    stride = (times.size - 1) // payments.size
+    dates, worst = times[stride::stride], prices[index].min(axis=0)[stride::stride]
+    kinds = [
+        (name, on[index], *style)
+        for (name, on), style in zip(events.items(), _EVENT_STYLES, strict=False)
+    ]
+    if product.is_strip:
+        kinds.append(("Missed", payments == 0, 1, "x"))
+        kinds += [("With missed ones", payments > 1, 4, "star")] * bool(outcomes.recovered.any())
+        late = int(np.maximum(payments - 1, 0).sum())
         caption = f"It pays {payments.sum():.0f} of {payments.size} coupons"
-        caption += f", {recovered} of them late." if recovered else "."
+        caption += f", {late} of them late." if late else "."
     else:
-        if isinstance(product, cs.Everest):
-            layers.append(Rule("guarantee", y=1 + product.guarantee, colour="ink"))
-        elif isinstance(product, cs.BasketOption | cs.RainbowOption):
-            layers.append(Rule("strike", y=product.strike, colour="ink"))
-        caption = f"It pays {payments[0]:.4f} at maturity."
-    marks = [layer.y for layer in layers if isinstance(layer, Rule)]
+        caption = (
+            f"It pays {payments.sum():.4f} {'at maturity' if payments.size == 1 else 'in all'}."
+        )
+    layers += [
+        Points(dates[on], worst[on], name, colour=colour, size=12, opacity=1, symbol=symbol)
+        for name, on, colour, symbol in kinds
+    ]
+    layers += [Rule(name, y=level, colour="ink") for name, level in product.marks.items()]
+    marks = list(product.marks.values())
     y = Axis(
         "price over reference level",
         steady_range(np.quantile(prices, [0.01, 0.97]), prices[index], marks),
@@ -70,22 +75,24 @@ def _followed(deal: Deal, outcomes: Outcomes, index: int) -> Chart:
     return Chart(f"Path {index + 1}", maturity_axis(deal, "years"), y, layers, caption=caption)
 
 
-def _chances(deal: Deal, note: cs.Altiplano, outcomes: Outcomes) -> Chart:
-    on_time = deal.pricer.coupons(note.replace(memory=False), deal.market)
-    dates = np.arange(1, note.coupon_count + 1) / note.coupons_per_year
-    layers = [Bars(dates, on_time.value, "On its date", colour=2)]
-    caption = (
-        f"Each is within {Number(0, on_time.error.max(), digits=2, percent=True).error_text()}"
-    )
-    if note.memory:
-        layers.append(Bars(dates, outcomes.recovered, "Later, by memory", colour=4))
+def _chances(deal: Deal, outcomes: Outcomes) -> Chart:
+    chances, count = deal.pricer.chances(deal.product, deal.market), outcomes.payments.shape[1]
+    dates = np.arange(1, count + 1) / count * deal.product.maturity
+    layers = [
+        Bars(dates, chance.value, name, colour=colour)
+        for (name, chance), (colour, _) in zip(chances.items(), _EVENT_STYLES, strict=False)
+    ]
+    error = max(chance.error.max() for chance in chances.values())
+    caption = f"Each is within {Number(0, error, digits=2, percent=True).error_text()}"
+    if outcomes.recovered.any():
+        layers.append(Bars(dates, outcomes.recovered, "Paid later, by memory", colour=4))
         caption += f", and each later one within {_sampling_error(outcomes)}"
     return Chart(
-        "The chance that each coupon is paid",
-        Axis("coupon date (years)"),
+        "Chances on each date",
+        Axis("date (years)"),
         Axis("chance", (0, 1), percent=True),
         layers,
-        bars="relative",
+        bars="relative" if len(chances) == 1 else "group",
         caption=f"{caption}.",
     )
 
@@ -95,11 +102,10 @@ def _distribution(deal: Deal, outcomes: Outcomes) -> Chart:
     caption = (
         f"From {totals.size:,} paths, undiscounted; each bar is within {_sampling_error(outcomes)}."
     )
-    if isinstance(product, cs.Altiplano):
-        counts = np.bincount(
-            np.rint(totals / (product.coupon or 1)).astype(int), minlength=product.coupon_count + 1
-        )
-        centres, x = np.arange(counts.size) * (product.coupon or 1), Axis("sum of the coupons")
+    if product.is_strip:
+        each, dates = getattr(product, product.par_term) or 1, outcomes.payments.shape[1]
+        counts = np.bincount(np.rint(totals / each).astype(int), minlength=dates + 1)
+        centres, x = np.arange(counts.size) * each, Axis("sum of the coupons")
     else:
         low, high = steady_range(totals.min(), np.quantile(totals, 0.99))
         counts, edges = np.histogram(np.clip(totals, low, high), _BINS, (low, high))

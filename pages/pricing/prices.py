@@ -26,17 +26,11 @@ from pages.pricing.deal import Deal
 from pages.pricing.headline import (
     error_caption,
     maturity_axis,
-    par_term,
     steady_range,
     with_headline,
 )
 
-_PARTS = {
-    "bond": "Bond: the principal",
-    "coupons": "Coupons",
-    "guarantee": "Guaranteed return",
-    "option": "Option",
-}
+_PARTS = {"bond": "Bond: the principal", "guarantee": "Guaranteed return"}
 _LEVELS = 13
 # An error above this share of the price is worth a word.
 _ROUGH = 0.005
@@ -56,7 +50,7 @@ def term_structure(state: State) -> Result:
             Line(
                 apart.maturities,
                 apart.values,
-                deal.baseline_name,
+                deal.market.uncoupled_name,
                 colour="muted",
                 dash="dash",
                 markers=apart.values.size == 1,
@@ -80,14 +74,16 @@ def _parts(deal: Deal) -> Table:
             [Number(value, digits=5) for value in certain]
             + [Number(value, quote.error, digits=5) for value in uncertain]
         )
-    names = [*(_PARTS[name] for name in parts), "Whole note"]
+    names = [*(_PARTS.get(name, name.capitalize()) for name in parts), "Whole note"]
     return Table(
-        "Parts", ["Part", "Value", deal.baseline_name], list(zip(names, *columns, strict=False))
+        "Parts",
+        ["Part", "Value", deal.market.uncoupled_name],
+        list(zip(names, *columns, strict=False)),
     )
 
 
 def _par_notes(deal: Deal) -> list[Note]:
-    if not (term := par_term(deal)):
+    if not (term := deal.product.par_term):
         return []
     try:
         solved = cs.par_terms(deal.product, deal.market, deal.curve().quote)

@@ -5,8 +5,7 @@ import numpy as np
 import engine as cs
 from components.figures import Axis, Bars, Chart, Later, Line, Number, Result, Table, round_up
 from components.state import State
-from engine.pricing.greeks import Sensitivity
-from engine.pricing.pricer import CURVE_DATES, maturity_dates
+from engine.pricing.greeks import Sensitivity, joint_digital
 from pages.pricing.deal import Deal
 from pages.pricing.headline import maturity_axis, with_headline
 
@@ -38,7 +37,7 @@ def _sensitivities(deal: Deal) -> Result:
         for name, item in found.items()
     ]
     caption = "Central differences, for a whole unit of each input."
-    if isinstance(deal.product, cs.Altiplano):
+    if not deal.product.prices_principal:
         caption += " The principal is left out."
     table = Table(_TITLES[0], ["Sensitivity", "Value", "Bump each way"], rows, caption=caption)
     return Result([table, _tornado(found)])
@@ -66,22 +65,8 @@ def _tornado(found: dict[str, Sensitivity]) -> Chart:
     )
 
 
-def joint_digital(deal: Deal) -> cs.Altiplano:
-    """Digitals on the product's own dates, struck where its payoff turns."""
-    product = deal.product
-    if isinstance(product, cs.Altiplano):
-        return product
-    steps = deal.market.steps_to(product.maturity)
-    dates = maturity_dates(product, deal.market, CURVE_DATES)
-    count = len(dates) if dates[0] * len(dates) == steps else 1
-    level = 1 + product.guarantee if isinstance(product, cs.Everest) else 1.0
-    level = product.strike if isinstance(product, cs.RainbowOption) else level
-    years = steps / deal.market.steps_per_year
-    return cs.Altiplano(years, level or 1.0, coupons_per_year=count / years)
-
-
 def _hedge(deal: Deal) -> Result:
-    digital = joint_digital(deal)
+    digital = joint_digital(deal.product, deal.market)
     hedge = cs.digital_hedge(digital, deal.market, **vars(deal.pricer))
     known = hedge.errors[np.isfinite(hedge.errors)]
     caption = "No single digital moves with its spot at this level, so there is nothing to hedge."

@@ -1,10 +1,10 @@
 """Each view's formulas, and the Python that prints its numbers."""
 
 from components.state import State
+from engine.pricing.greeks import joint_digital
 from engine.pricing.levels import observed_at_dates
 from pages.pricing.deal import Deal
 from pages.pricing.prices import surface_levels
-from pages.pricing.risks import joint_digital
 
 _LOGNORMAL = r"""
 Over each step the log returns are normal, linked by the copula $C$, and independent of the past:
@@ -56,9 +56,7 @@ def model_formula(state: State) -> str:
 def price_python(state: State) -> str:
     return (
         Deal.of(state).python()
-        + """curve = cs.term_structure(product, market, **numerics)
-print(curve.quote)
-print(cs.price_parts(product, market, curve.quote))
+        + """print(cs.price_parts(product, market, curve.quote))
 print(np.column_stack([curve.maturities, curve.values, curve.errors]))"""
     )
 
@@ -78,7 +76,7 @@ def model_risk_python(state: State) -> str:
     return (
         Deal.of(state).python()
         + """sweep = cs.tau_sweep(product, market, **numerics)
-print(sweep.negative, sweep.positive)
+print("Between the extremes:", abs(sweep.positive.value - sweep.negative.value))
 for family, line in sweep.lines.items():
     print(family, {tau: quote.value for tau, quote in line.items()})"""
     )
@@ -87,9 +85,12 @@ for family, line in sweep.lines.items():
 def levels_python(state: State) -> str:
     deal = Deal.of(state)
     return (
-        Deal(observed_at_dates(deal.product), deal.market, deal.pricer).python()
-        + """print("on returns", cs.term_structure(product, market, **numerics).values)
-print("on levels", cs.price_on_levels(product, market, **numerics).values)"""
+        deal.python()
+        + f"""simpler = {observed_at_dates(deal.product, deal.market)!r}
+on_returns = cs.term_structure(simpler, market, **numerics)
+on_levels = cs.price_on_levels(simpler, market, **numerics)
+print("On levels:", on_levels.quote)
+print("Shortcut's error:", on_levels.quote.value - on_returns.quote.value)"""
     )
 
 
@@ -103,10 +104,11 @@ print("mean payoff", outcomes.totals.mean())"""
 
 
 def risks_python(state: State) -> str:
-    deal = Deal.of(state).for_differences()
+    deal = Deal.of(state)
     return (
         deal.python()
-        + f"""for name, found in cs.sensitivities(product, market, **numerics).items():
+        + f"""numerics = {vars(deal.for_differences().pricer)!r}
+for name, found in cs.sensitivities(product, market, **numerics).items():
     print(name, found.quote)
-print(cs.digital_hedge({joint_digital(deal)!r}, market, **numerics).ratios)"""
+print(cs.digital_hedge({joint_digital(deal.product, deal.market)!r}, market, **numerics).ratios)"""
     )

@@ -10,7 +10,7 @@ from engine.arrays import Array
 from engine.caching import cached
 from engine.processes.chains import Decay
 from pages.processes.controls import STEPS
-from pages.processes.products import quick_tau
+from pages.processes.products import tau_of
 from pages.processes.simulation import within_reach
 
 CELLS = 96
@@ -51,7 +51,7 @@ def _decay_chart(title: str, y: Axis, own: Array, gaussian: Array) -> Chart:
 
 
 def draw_chain(state: State) -> Result:
-    c, margin, tau = state.copula, state.margin, quick_tau(state.copula)
+    c, margin, tau = state.copula, state.margin, tau_of(state.copula)
     twin, y = cs.Gaussian.from_tau(tau.value), _value_axis(margin, "X")
     ends = y.range or (-1.0, 1.0)
 

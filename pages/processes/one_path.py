@@ -68,7 +68,7 @@ def _clock_notes(process: cs.Process) -> list[Note]:
     if not process.random_clock:
         actions = {"Use the gamma clock": {"process": "gamma"}}
         return [Note("This clock is the same on every path, so the two agree.", actions=actions)]
-    if isinstance(process, cs.CEVClockBrownian):
+    if process.self_driven:
         return [
             Note(
                 "This clock is driven by the path's own noise. The left copula is that of an "

@@ -118,7 +118,7 @@ def tau_reading(process: cs.Process, state: State, label: str = "Kendall's τ") 
 
 
 def absorbed_readings(process: cs.Process, state: State) -> list[Reading]:
-    if not isinstance(process, cs.CEVClockBrownian):
+    if not process.self_driven:
         return []
     help = "The exact share of paths at 0. Their tied ranks are spread evenly."
     return [

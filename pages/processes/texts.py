@@ -1,5 +1,6 @@
 """The Processes page's formulas and Python snippets."""
 
+from components.snippets import GRID, largest_gap, printed
 from components.state import State
 from pages.processes import chain, products
 from pages.processes.controls import PATHS, STEPS, chosen_process, horizon
@@ -140,11 +141,16 @@ families are. Most others are not, and the gap to the member with the same $\tau
 
 
 def _copula_code(state: State) -> str:
-    return (
-        f"process, s, t = {chosen_process(state)!r}, {state.s}, {state.t}\n"
-        "c = process.copula(s, t)\n"
-        'print("tau", c.kendall_tau(), "stays in the lowest 5%", c.tail_concentration(0.05))\n'
-    )
+    process = chosen_process(state)
+    readings = {
+        "Kendall's τ": "c.kendall_tau()",
+        "Stays in the lowest 5%": "c.tail_concentration(0.05)",
+        "Brownian motion's τ": "BrownianMotion().kendall_tau(s, t)",
+    }
+    if process.self_driven:
+        readings |= {f"Absorbed by {key}": f"process.absorbed_share({key})" for key in "st"}
+    opening = f"process, s, t = {process!r}, {state.s}, {state.t}\nc = process.copula(s, t)\n"
+    return opening + printed(readings)
 
 
 def _times_code(end: float, *marked: float) -> str:
@@ -175,62 +181,85 @@ def times_code(state: State) -> str:
 
 
 def clock_code(state: State) -> str:
-    return paths_code(state) + (
-        f"given = paths.copula_given_clock({state.path - 1}, s, t)\n"
-        "u = np.linspace(0, 1, 49)\n"
-        "gap = np.abs(c.cdf(u[:, None], u) - given.cdf(u[:, None], u)).max()\n"
-        'print("tau given the clock", given.kendall_tau(), "largest gap", gap)'
-    )
+    readings = {
+        "τ given this clock": "given.kendall_tau()",
+        "Own τ": "c.kendall_tau()",
+        "Largest gap": largest_gap("c", "given"),
+    }
+    given = f"given = paths.copula_given_clock({state.path - 1}, s, t)\n"
+    return paths_code(state) + given + GRID + printed(readings)
 
 
 def margins_code(state: State) -> str:
-    return paths_code(state) + (
-        f"ranks = process.ranks(paths, slice({state.path - 1}, {state.path}))[0]\n"
-        f"for law in (Margin('norm', 0, 1), {unit_student(state.df)!r}):\n"
-        "    path = np.sqrt(times) * law.ppf(ranks)\n"
-        '    print(law, "at t", path[paths.column(t)], "beyond 3 sd", 2 * law.sf(3))'
+    return (
+        paths_code(state)
+        + (
+            f"ranks = process.ranks(paths, slice({state.path - 1}, {state.path}))[0]\n"
+            f"normal, student = Margin('norm', 0, 1), {unit_student(state.df)!r}\n"
+            "path, heavier_path = (np.sqrt(times) * law.ppf(ranks) for law in (normal, student))\n"
+        )
+        + printed(
+            {
+                "Kendall's τ, under both": "c.kendall_tau()",
+                "Beyond 3 sd, normal": "2 * normal.sf(3)",
+                "Beyond 3 sd, Student t": "2 * student.sf(3)",
+            }
+        )
     )
 
 
 def supremum_code(state: State) -> str:
-    return _times_code(horizon(state), state.t) + (
-        f"values, peaks = BrownianMotion().simulate_supremum(times, {PATHS}, rng={state.seed})\n"
-        "c = BrownianSupremum()\n"
-        'print("tau", c.kendall_tau(), "rho", c.spearman_rho(), "tails", c.tail_dependence())'
+    return (
+        _times_code(horizon(state), state.t)
+        + (
+            f"values, peaks = BrownianMotion().simulate_supremum(times, {PATHS}, rng={state.seed})\n"
+            "c = BrownianSupremum()\n"
+        )
+        + printed(
+            {
+                "Kendall's τ": "c.kendall_tau()",
+                "Spearman's ρ": "c.spearman_rho()",
+                "Upper tail dependence": "c.tail_dependence()[1]",
+            }
+        )
     )
 
 
 def product_code(state: State) -> str:
+    name, second = products.second_factor(state)
+    readings = {
+        "τ of A": "a.kendall_tau()",
+        f"τ of {name}": "b.kendall_tau()",
+        "τ of the product": "c.kendall_tau()",
+    }
     return (
-        f"c = {products.chosen_product(state)!r}\n"
-        'print("tau", c.kendall_tau())\n'
-        "u = np.linspace(0, 1, 49)\n"
-        "table = c.cdf(u[:, None], u)"
+        f"a, b = {state.copula!r}, {second!r}\nc = {products.chosen_product(state)!r}\n"
+        f"{printed(readings)}{GRID}table = c.cdf(u[:, None], u)"
     )
 
 
 def chain_code(state: State) -> str:
+    readings = {"τ at lag 1": "c.kendall_tau()"}
+    for whose, decay in (("", "own"), ("Gaussian ", "gaussian")):
+        readings[f"{whose}τ at lag {state.lags}"] = f"{decay}.tau[-1]"
+        readings[f"{whose}β at lag {state.lags}"] = f"{decay}.beta[-1]"
     return (
         f"c = {state.copula!r}\n"
         f"path = cs.simulate_chain(c, {STEPS}, {state.margin!r}, rng={state.seed})\n"
-        "for link in (c, Gaussian.from_tau(c.kendall_tau())):\n"
-        f"    decay = cs.chain_decay(link, {state.lags}, cells={chain.CELLS})\n"
-        '    print(link, "tau", decay.tau[[0, -1]], "beta", decay.beta[[0, -1]])'
-    )
+        "links = c, Gaussian.from_tau(c.kendall_tau())\n"
+        f"own, gaussian = (cs.chain_decay(x, {state.lags}, cells={chain.CELLS}) for x in links)\n"
+    ) + printed(readings)
 
 
 def markov_code(state: State) -> str:
     if state.subject == "copula":
         square, _, like = products.square_and_lookalike(state)
-        code = f"product, whole = {square!r}, {like!r}\n"
-    else:
-        code = (
-            f"process = {chosen_process(state)!r}\n"
-            f"s, r, t = {state.s}, {products.middle_time(state)}, {state.t}\n"
-            "product = markov_product(process.copula(s, r), process.copula(r, t))\n"
-            "whole = process.copula(s, t)\n"
-        )
-    return code + (
-        "u = np.linspace(0, 1, 49)\n"
-        'print("largest gap", np.abs(product.cdf(u[:, None], u) - whole.cdf(u[:, None], u)).max())'
-    )
+        readings = {
+            "Largest gap": largest_gap("square", "like"),
+            "τ of A ∗ A": "square.kendall_tau()",
+        }
+        return f"square, like = {square!r}, {like!r}\n{GRID}{printed(readings)}"
+    return (
+        f"s, r, t = {state.s}, {products.middle_time(state)}, {state.t}\n"
+        f"gap = cs.chapman_kolmogorov({chosen_process(state)!r}, s, r, t)\n"
+    ) + printed({"Largest gap": "gap.largest, '±', gap.error", "Middle time r": "r"})

@@ -23,7 +23,6 @@ from components.figures.layers import Columns, Trace
 from components.state import State
 from engine.arrays import Array
 from engine.caching import cached
-from engine.processes.levy import LEAST_SHAPE
 from pages.processes import simulation
 from pages.processes.controls import PATHS, chosen_process, horizon
 
@@ -93,9 +92,7 @@ def draw_copula(state: State) -> Result:
 
 @cached
 def _tau_field(process: cs.Process, end: float) -> Field:
-    first = end / _TIMES
-    if isinstance(process, cs.GammaClockBrownian):
-        first = min(max(first, 1.001 * LEAST_SHAPE / process.a), end)
+    first = min(max(end / _TIMES, process.earliest_time), end)
     times = np.linspace(first, end, _TIMES)
     upper = np.triu_indices(_TIMES, 1)
     tau = np.zeros((_TIMES, _TIMES))

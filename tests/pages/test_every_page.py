@@ -13,6 +13,7 @@ from components.shell.scene import from_query
 from components.shell.visit import SHELL_KEYS
 from serving.tasks import site
 from tests.support.frames import perform, readings, show, widgets
+from tests.support.snippets import assert_snippet_gives_the_readings
 
 PAGES = list(site().pages.values())
 VIEWS = [(page.route, view.key) for page in PAGES for view in page.views]
@@ -52,7 +53,7 @@ def test_a_page_takes_a_copula_and_keeps_off_the_shells_keys(page):
 
 
 @pytest.mark.parametrize(("route", "view"), VIEWS)
-def test_a_view_draws_pins_and_exports(route, view, capsys):
+def test_a_view_draws_pins_and_exports(route, view):
     reply = show(route, {"pin": ""}, theme="dark", view=view)
     assert_drawn(reply)
     assert "$" in reply["formula"]
@@ -63,13 +64,14 @@ def test_a_view_draws_pins_and_exports(route, view, capsys):
     assert isinstance(
         cs.parse(perform("handover", route, link, to="/")["link"]["copula"]), cs.Copula
     )
-    exec(perform("python", route, link)["text"], {})
-    assert capsys.readouterr().out
+    assert_snippet_gives_the_readings(route, link)
 
 
 @pytest.mark.parametrize(("route", "title"), [(p.route, s.title) for p in PAGES for s in p.presets])
 def test_a_preset_draws(route, title):
-    assert_drawn(show(route, {"preset": title}))
+    reply = show(route, {"preset": title})
+    assert_drawn(reply)
+    assert_snippet_gives_the_readings(route, reply["link"], slow_parts=False)
 
 
 @pytest.mark.parametrize("kind", KINDS)

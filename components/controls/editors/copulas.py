@@ -11,7 +11,7 @@ from components.controls.editors.fields import FieldEditor, editor_for, words
 from components.state import State
 from engine.caching import cached
 from engine.copulas.family import Family
-from engine.copulas.rotation import Rotated, Turned
+from engine.copulas.rotation import Turned, turn_of
 from engine.parameters import Domain, Parameter
 
 _GROUP_ORDER = ["Reference", "Elliptical", "Archimedean"]
@@ -78,7 +78,7 @@ class TurnedEditor(CopulaEditor):
 
     @property
     def _turn(self) -> str:
-        return str(self.value.degrees) if isinstance(self.value, Rotated) else "reflect"
+        return turn_of(self.value)
 
     def _inner(self) -> Any:
         inner = self.value.copula

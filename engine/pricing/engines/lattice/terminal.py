@@ -6,18 +6,29 @@ row of them, and one FFT of a single axis gives the density at them all.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from engine.arrays import Array
 from engine.errors import InputError
-from engine.pricing.estimates import DRAFT, Estimate
-from engine.pricing.lattice.rank_one import lattice_points
-from engine.pricing.lattice.steps import TOO_HEAVY, Complex, Modes, Reach, Step, fade, steps_for
-from engine.pricing.markets import BaseMarket, Market
-from engine.pricing.products import TerminalProduct
+from engine.pricing.engines.base import Engine
+from engine.pricing.engines.lattice.forward import nodes_a_side
+from engine.pricing.engines.lattice.rank_one import lattice_points
+from engine.pricing.engines.lattice.steps import (
+    TOO_HEAVY,
+    Complex,
+    Modes,
+    Reach,
+    StepLaw,
+    fade,
+    has_lattice,
+    steps_for,
+)
+from engine.pricing.engines.runs import DRAFT, Runs
+from engine.pricing.models import BaseMarket
+from engine.pricing.products.base import Product, TerminalProduct
 from engine.supervision import checkpoint
 
 _TAIL = 1e-7
@@ -33,7 +44,7 @@ _POINTS_LAST, _POINTS_EARLIER = 2**16, 2**13
 _LEAST_POINTS, _MOST_POINTS = 2**12, 2**21
 
 
-class Cloud(NamedTuple):
+class PointMasses(NamedTuple):
     """Log prices by (asset, point), and the probability at each point."""
 
     log_prices: Array
@@ -47,7 +58,7 @@ class _Box(NamedTuple):
     period: Array
 
     @classmethod
-    def around(cls, reach: Reach, step: Step, count: int) -> "_Box":
+    def around(cls, reach: Reach, step: StepLaw, count: int) -> "_Box":
         kept = reach.after(count, _TAIL)
         if not reach.weighted:
             return cls(kept, kept)
@@ -58,13 +69,31 @@ class _Box(NamedTuple):
         return cls(kept, reach.after(count, _TAIL * math.exp(-log_highest / 2)))
 
 
-def expected_payoffs(
+class TerminalLattice(Engine):
+    """Serves a payoff at maturity on two assets."""
+
+    method = "lattice"
+
+    def serves(self, product: Product, market: BaseMarket) -> bool:
+        return isinstance(product, TerminalProduct) and has_lattice(market)
+
+    def work(self, market: BaseMarket, steps: int, looks: int) -> float:
+        return nodes_a_side(1, self.effort) ** 2
+
+    def values(
+        self, products: Sequence[Any], market: BaseMarket, dt: float, dates: Sequence[int]
+    ) -> Runs:
+        means = _expected_payoffs(products, market, dt, dates, self.effort)
+        return means.scaled(np.exp(-market.rate * dt * np.array(dates)))
+
+
+def _expected_payoffs(
     products: Sequence[TerminalProduct],
     market: BaseMarket,
     dt: float,
     dates: Sequence[int],
     effort: int,
-) -> Estimate:
+) -> Runs:
     """The mean payoff by (product, date), if each product were to mature on each date."""
     variants = steps_for(market, dt, effort)
     unbounded = not all(product.bounded for product in products)
@@ -72,7 +101,7 @@ def expected_payoffs(
     runs = np.empty((len(variants), len(products), len(dates)))
     leak = np.empty(len(dates))
     # Sums of jointly normal steps keep their shape, so one date's points serve all before it.
-    one_shape = isinstance(market, Market) and market.steps_merge
+    one_shape = market.names_copula and market.steps_merge
     for run, (step, share) in enumerate(variants):
         for column, date in reversed(list(enumerate(dates))):
             checkpoint((run + 1 - (column + 1) / len(dates)) / len(variants))
@@ -85,7 +114,9 @@ def expected_payoffs(
                 points = max(
                     int((_POINTS_LAST if last else _POINTS_EARLIER) * 4**effort), _LEAST_POINTS
                 )
-                log_returns, weights = made = _cloud(step, date, box, order * share, points, run)
+                log_returns, weights = made = _law_after(
+                    step, date, box, order * share, points, run
+                )
             else:
                 shocks = made.log_prices - made_for * step.drift[:, None]
                 log_returns = date * step.drift[:, None] + shocks * math.sqrt(date / made_for)
@@ -100,28 +131,30 @@ def expected_payoffs(
                 doubt = (0.4 * step.doubt + _KINK * points**-1.5) * deviation
                 leak[column] += (_FLOOR + doubt) * forwards.max()
     floor = np.outer([product.gearing for product in products], leak)
-    return Estimate(np.maximum(runs, 0), floor, "lattice")
+    return Runs(np.maximum(runs, 0), floor, "lattice")
 
 
-def log_return_clouds(market: BaseMarket, dt: float, dates: Sequence[int]) -> list[Cloud]:
+def log_return_laws(market: BaseMarket, dt: float, dates: Sequence[int]) -> list[PointMasses]:
     """The law of the two log returns from today to each date."""
     step = steps_for(market, dt, 0)[0][0]
     reach = Reach(step, weighted=False)
     return [
-        _cloud(
+        _law_after(
             step, date, _Box.around(reach, step, date), _order(step, date, 0, True), _POINTS_LAST, 0
         )
         for date in dates
     ]
 
 
-def _order(step: Step, count: int, effort: int, last: bool) -> float:
+def _order(step: StepLaw, count: int, effort: int, last: bool) -> float:
     """The highest wave kept. Few steps leave fine detail, which many smooth away."""
     order = np.clip(200 / math.sqrt(count * step.smoothing), 42, 160 if last else 42)
     return order * (2 / 3 if effort == DRAFT else 2**effort)
 
 
-def _cloud(step: Step, count: int, box: _Box, order: float, points: int, run: int) -> Cloud:
+def _law_after(
+    step: StepLaw, count: int, box: _Box, order: float, points: int, run: int
+) -> PointMasses:
     checkpoint()
     periods = np.maximum(np.diff(box.period[:2]).ravel(), 16 * step.grain)
     low = box.period[:2].mean(axis=1) - periods / 2
@@ -153,7 +186,7 @@ def _cloud(step: Step, count: int, box: _Box, order: float, points: int, run: in
     )
     log_returns = np.array([first[kept], second[kept]]) * step.scale[:, None]
     weights = weights[kept]
-    return Cloud(log_returns + count * step.drift[:, None], weights / weights.sum())
+    return PointMasses(log_returns + count * step.drift[:, None], weights / weights.sum())
 
 
 def _sum_waves(waves: Complex, orders: np.ndarray, size: int) -> Array:

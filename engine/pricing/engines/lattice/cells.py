@@ -25,7 +25,7 @@ _PADDING = 4
 _INTERPOLATE = np.array([1, -6, 15, 0, 15, -6, 1]) / 20
 
 
-class Cells(NamedTuple):
+class StepMasses(NamedTuple):
     """Point masses by (across, along), and the ridge: those exactly on the diagonal, by along."""
 
     masses: Array
@@ -47,7 +47,7 @@ class Cells(NamedTuple):
 
 
 @cached
-def copula_cells(copula: Copula, effort: int) -> tuple[Cells, Cells]:
+def copula_cells(copula: Copula, effort: int) -> tuple[StepMasses, StepMasses]:
     """The finest table that `effort` affords, and the one with cells twice as wide."""
     edges = _edges(_FIRST_ROWS)
     square = cell_masses(copula.cdf(edges[:, None], edges))
@@ -95,7 +95,7 @@ def _trimmed(table: Array) -> Array:
     return table[cut : len(table) - cut]
 
 
-def _point_masses(table: Array, sign: int) -> Cells:
+def _point_masses(table: Array, sign: int) -> StepMasses:
     """Cell masses as point masses with the same moments: rounding to a centre adds variance."""
     width = 2 * _REACH / table.shape[1]
     table = np.pad(table / table.sum(), _PADDING)
@@ -105,7 +105,7 @@ def _point_masses(table: Array, sign: int) -> Cells:
     table[middle] -= ridge
     # Off the ridge each score is rounded on its own; on it both are rounded alike.
     masses = _sharpened(_sharpened(table, (1, 0)), (-1, 1))
-    return Cells(masses, _sharpened(ridge[None], (0, 1))[0], width, sign, doubt)
+    return StepMasses(masses, _sharpened(ridge[None], (0, 1))[0], width, sign, doubt)
 
 
 def _doubt(table: Array) -> float:

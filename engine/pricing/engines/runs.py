@@ -1,4 +1,4 @@
-"""Numbers that carry their own error."""
+"""Prices that carry their own error."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Quote:
         return self.value
 
 
-class Estimate(NamedTuple):
+class Runs(NamedTuple):
     """Several runs of one calculation, along the first axis. Their scatter gives its error.
 
     Sobol runs are independent scrambles. Lattice runs are the finest lattice, then coarser ones.
@@ -55,25 +55,35 @@ class Estimate(NamedTuple):
         width = stdtrit(count - 1, (1 + _NOMINAL_LEVEL) / 2) / np.sqrt(count)
         return width * self.runs.std(axis=0, ddof=1) + self.floor
 
-    def scaled(self, factor: Array | float) -> "Estimate":
-        return Estimate(self.runs * factor, self.floor * np.abs(factor), self.method)
+    def scaled(self, factor: Array | float) -> "Runs":
+        return Runs(self.runs * factor, self.floor * np.abs(factor), self.method)
 
-    def cumulative(self) -> "Estimate":
-        return Estimate(self.runs.cumsum(axis=-1), self.floor.cumsum(axis=-1), self.method)
+    def cumulative(self) -> "Runs":
+        return Runs(self.runs.cumsum(axis=-1), self.floor.cumsum(axis=-1), self.method)
+
+    def at(self, index: int | slice | np.ndarray) -> "Runs":
+        """A part, along the first axis after the runs'."""
+        return Runs(self.runs[:, index], self.floor[index], self.method)
 
     def quote(self, index: int = -1) -> Quote:
         return Quote(float(self.value[index]), float(self.error[index]), self.method)
 
 
-def combine(weights: Sequence[float], estimates: Sequence[Estimate]) -> Estimate:
+def combine(weights: Sequence[float], estimates: Sequence[Runs]) -> Runs:
     """A weighted sum of estimates made by one method."""
     terms = [estimate.scaled(weight) for weight, estimate in zip(weights, estimates, strict=True)]
     runs, floors = np.array([t.runs for t in terms]), np.array([t.floor for t in terms])
-    return Estimate(runs.sum(axis=0), floors.sum(axis=0), terms[0].method)
+    return Runs(runs.sum(axis=0), floors.sum(axis=0), terms[0].method)
 
 
-def side_by_side(estimates: Sequence[Estimate]) -> Estimate:
+def side_by_side(estimates: Sequence[Runs]) -> Runs:
     """Estimates made by one method, joined along their last axis."""
     runs = np.concatenate([estimate.runs for estimate in estimates], axis=-1)
     floor = np.concatenate([estimate.floor for estimate in estimates], axis=-1)
-    return Estimate(runs, floor, estimates[0].method)
+    return Runs(runs, floor, estimates[0].method)
+
+
+def stacked(estimates: Sequence[Runs]) -> Runs:
+    """Estimates made by one method, along a new axis after the runs'."""
+    runs = np.stack([estimate.runs for estimate in estimates], axis=1)
+    return Runs(runs, np.array([estimate.floor for estimate in estimates]), estimates[0].method)

@@ -6,6 +6,7 @@ dependence.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,10 @@ from scipy.special import log1p, ndtr
 
 from engine.arrays import Array
 from engine.errors import InputError
-from engine.pricing.estimates import DRAFT
-from engine.pricing.lattice.barriers import Nodes
-from engine.pricing.lattice.cells import Cells, copula_cells
-from engine.pricing.markets import BaseMarket, Market, VarianceGammaMarket
+from engine.pricing.engines.lattice.barriers import Nodes
+from engine.pricing.engines.lattice.cells import StepMasses, copula_cells
+from engine.pricing.engines.runs import DRAFT
+from engine.pricing.models import BaseMarket, Market, VarianceGammaMarket
 
 Complex = NDArray[np.complexfloating]
 
@@ -41,28 +42,28 @@ class Modes(NamedTuple):
     across_orders: NDArray[np.intp]
 
 
-class Spectrum(NamedTuple):
+class Transform(NamedTuple):
     """The transform of a measure by (across, along), and that of its ridge alone."""
 
     total: Complex
     ridge: Complex
 
-    def times(self, other: "Spectrum") -> "Spectrum":
+    def times(self, other: "Transform") -> "Transform":
         """The convolution. A sum is on the ridge only if both its terms are."""
-        return Spectrum(self.total * other.total, self.ridge * other.ridge)
+        return Transform(self.total * other.total, self.ridge * other.ridge)
 
-    def in_single_precision(self) -> "Spectrum":
+    def in_single_precision(self) -> "Transform":
         # Waves too small for it would become subnormal numbers, which are very slow.
-        return Spectrum(*(np.where(np.abs(w) > 1e-12, w, 0).astype(np.complex64) for w in self))
+        return Transform(*(np.where(np.abs(w) > 1e-12, w, 0).astype(np.complex64) for w in self))
 
-    def power(self, count: int) -> "Spectrum":
+    def power(self, count: int) -> "Transform":
         if count == 1:
             return self
         half = self.power(count // 2)
         return half.times(half).times(self) if count % 2 else half.times(half)
 
 
-class Step:
+class StepLaw:
     """The law of one step."""
 
     drift: Array
@@ -80,11 +81,11 @@ class Step:
     def sign(self) -> int:
         return 1 if self.scale[1] > 0 else -1
 
-    def spectrum(self, modes: Modes, count: int = 1) -> Spectrum:
+    def spectrum(self, modes: Modes, count: int = 1) -> Transform:
         """The transform of the sum of `count` steps."""
         raise NotImplementedError
 
-    def first_above(self, modes: Modes, barriers: Array) -> Spectrum | None:
+    def first_above(self, modes: Modes, barriers: Array) -> Transform | None:
         """One step's transform, cut at the barriers, if known better than a lattice can cut it."""
         return None
 
@@ -93,18 +94,18 @@ class Step:
         raise NotImplementedError
 
 
-class CopulaStep(Step):
+class CopulaStep(StepLaw):
     fading = 0.2
 
-    def __init__(self, market: Market, dt: float, cells: Cells) -> None:
+    def __init__(self, market: Market, dt: float, cells: StepMasses) -> None:
         self.copula, self.cells, self.grain = market.pair, cells, cells.width
         self.drift, self.doubt = market.drift(dt), cells.doubt
         self.scale = np.array(market.vols) * math.sqrt(dt) * [1, cells.sign]
 
-    def spectrum(self, modes: Modes, count: int = 1) -> Spectrum:
+    def spectrum(self, modes: Modes, count: int = 1) -> Transform:
         return self._transform(self.cells.masses, self.cells.ridge, modes).power(count)
 
-    def first_above(self, modes: Modes, barriers: Array) -> Spectrum:
+    def first_above(self, modes: Modes, barriers: Array) -> Transform:
         cells = self.cells
         nodes = Nodes(cells.along, cells.across, cells.width, cells.width)
         masses, ridge = cells.masses.copy(), cells.ridge.copy()
@@ -116,7 +117,7 @@ class CopulaStep(Step):
         masses[np.abs(cells.across - (barriers[1] - barriers[0])).argmin(), column] += missed
         return self._transform(masses, ridge, modes)
 
-    def _transform(self, masses: Array, ridge: Array, modes: Modes) -> Spectrum:
+    def _transform(self, masses: Array, ridge: Array, modes: Modes) -> Transform:
         orders = modes.across_orders
         along = _waves(self.cells.along / modes.along_period, modes.along_count)
         across = _waves(self.cells.across / modes.across_period, np.abs(orders).max() + 1)
@@ -125,7 +126,7 @@ class CopulaStep(Step):
         parts = (across.view(float).T @ lines.view(float)).view(complex)
         cosines, sines = parts[0::2][np.abs(orders)], parts[1::2][np.abs(orders)]
         on_ridge = (ridge @ along.view(float)).view(complex)
-        return Spectrum(cosines + 1j * np.sign(orders)[:, None] * sines + on_ridge, on_ridge)
+        return Transform(cosines + 1j * np.sign(orders)[:, None] * sines + on_ridge, on_ridge)
 
     def cumulant(self, along: Array, across: Array) -> Array:
         cells = self.cells
@@ -136,19 +137,19 @@ class CopulaStep(Step):
         return np.log(np.einsum("ij,ij->i", lines[which], np.exp(np.outer(along, cells.along))))
 
 
-class VarianceGammaStep(Step):
+class VarianceGammaStep(StepLaw):
     def __init__(self, market: VarianceGammaMarket, dt: float) -> None:
         model = self.model = market.model
         self.dt, self.smoothing = dt, min(model.a * dt / 4, 1)
         covariance = model.rho * math.prod(model.sigma) + math.prod(model.drift) / model.a
         # Not the mean: when the clock hardly ticks, the lattice should stand still on its nodes.
-        self.drift = (market.carry + market.correction) * dt
+        self.drift = market.drift(dt)
         self.scale = np.array(market.vols) * math.sqrt(dt) * [1, 1 if covariance >= 0 else -1]
 
-    def spectrum(self, modes: Modes, count: int = 1) -> Spectrum:
+    def spectrum(self, modes: Modes, count: int = 1) -> Transform:
         along = -2j * np.pi / modes.along_period * np.arange(modes.along_count)
         across = -2j * np.pi / modes.across_period * modes.across_orders[:, None]
-        return Spectrum(np.exp(count * self.cumulant(along, across)), np.zeros_like(along))
+        return Transform(np.exp(count * self.cumulant(along, across)), np.zeros_like(along))
 
     def cumulant(self, along: np.ndarray, across: np.ndarray) -> np.ndarray:
         model = self.model
@@ -159,25 +160,34 @@ class VarianceGammaStep(Step):
         return -self.dt * model.a * log1p(-growth / model.a)
 
 
-def steps_for(market: BaseMarket, dt: float, effort: int) -> list[tuple[Step, float]]:
+def _copula_steps(market: Market, dt: float, effort: int) -> tuple[StepLaw, StepLaw]:
+    fine, coarse = copula_cells(market.pair, effort)
+    if effort == DRAFT and fine.doubt > _MOST_DRAFT_DOUBT:
+        fine, coarse = copula_cells(market.pair, 0)
+    return CopulaStep(market, dt, fine), CopulaStep(market, dt, coarse)
+
+
+# The markets that a lattice serves, and how each gives a fine and a coarse law of its step.
+_STEP_LAWS: dict[type, Callable[..., tuple[StepLaw, StepLaw]]] = {
+    Market: _copula_steps,
+    VarianceGammaMarket: lambda market, dt, _: (VarianceGammaStep(market, dt),) * 2,
+}
+
+
+def has_lattice(market: BaseMarket) -> bool:
+    return market.assets == 2 and type(market) in _STEP_LAWS
+
+
+def steps_for(market: BaseMarket, dt: float, effort: int) -> list[tuple[StepLaw, float]]:
     """The runs of a lattice: each one's step, and its resolution as a share of the first's."""
-    fine: Step
-    coarse: Step
-    if isinstance(market, VarianceGammaMarket):
-        fine = coarse = VarianceGammaStep(market, dt)
-    else:
-        assert isinstance(market, Market)
-        tables = copula_cells(market.pair, effort)
-        if effort == DRAFT and tables[0].doubt > _MOST_DRAFT_DOUBT:
-            tables = copula_cells(market.pair, 0)
-        fine, coarse = (CopulaStep(market, dt, cells) for cells in tables)
+    fine, coarse = _STEP_LAWS[type(market)](market, dt, effort)
     return [(fine, 1.0), (fine, 2 / 3), (coarse, 5 / 6)]
 
 
 class Reach:
     """Chernoff's bounds on sums of steps. `weighted` counts each outcome by its prices too."""
 
-    def __init__(self, step: Step, weighted: bool) -> None:
+    def __init__(self, step: StepLaw, weighted: bool) -> None:
         tilts = [(0.0, 0.0), (step.scale[0], 0.0), (step.scale[1], step.scale[1])]
         self.weighted, self._cumulants = weighted, []
         for tilt in np.array(tilts if weighted else tilts[:1]):

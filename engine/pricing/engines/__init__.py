@@ -1,0 +1,1 @@
+"""Ways to price. Each says which products and markets it serves."""

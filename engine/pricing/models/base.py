@@ -1,0 +1,147 @@
+"""The `BaseMarket` interface: a model of the assets is its paths."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.copulas import Copula
+from engine.errors import InputError
+from engine.multivariate import CopulaN
+from engine.numerics.sobol import MAX_DIMENSIONS, Block, blocks
+from engine.parameters import parameter
+from engine.pricing.checks import DECIMAL_ADVICE, nearest_dates, per_asset, whole_count
+from engine.pricing.products.paths import PricePaths
+from engine.values import Value
+
+
+def rate_term() -> Any:
+    return parameter(
+        "r", "interest rate", "[-0.5, 1]", typical=(-0.02, 0.1), default=0.0, advice=DECIMAL_ADVICE
+    )
+
+
+def steps_term() -> Any:
+    return parameter("n", "steps a year", "[1, 10000]", typical=(1, 252), default=12, whole=True)
+
+
+class BaseMarket(Value):
+    """What the pricers ask of a model. Rates and dividends are continuously compounded."""
+
+    # True where steps of any length are linked by a copula that the market names.
+    names_copula: ClassVar[bool] = False
+    # What the assets are called once `uncoupled`.
+    uncoupled_name: ClassVar[str] = "Uncorrelated"
+
+    if TYPE_CHECKING:
+        # Subclasses declare these as fields, after their own.
+        @property
+        def vols(self) -> tuple[float, ...]: ...
+        @property
+        def rate(self) -> float: ...
+        @property
+        def dividends(self) -> tuple[float, ...] | None: ...
+        @property
+        def steps_per_year(self) -> int: ...
+        @property
+        def spots(self) -> tuple[float, ...] | None: ...
+
+    def _validate(self) -> None:
+        if self.dividends is not None:
+            given = per_asset("dividends", self.dividends, "[-0.5, 1]", self.assets, DECIMAL_ADVICE)
+            self._set("dividends", given if any(given) else None)
+        if self.spots is not None:
+            given = per_asset("spots", self.spots, "[1e-9, 1e9]", self.assets)
+            self._set("spots", None if set(given) == {1} else given)
+
+    @property
+    def assets(self) -> int:
+        return len(self.vols)
+
+    @property
+    def start(self) -> Array:
+        """Today's prices."""
+        return np.array(self.spots or [1.0] * self.assets)
+
+    @property
+    def carry(self) -> Array:
+        """The rate at which each forward price grows."""
+        return self.rate - np.array(self.dividends or [0.0] * self.assets)
+
+    def steps_to(self, maturity: float) -> int:
+        steps = whole_count(maturity, self.steps_per_year)
+        if steps is None:
+            raise InputError(
+                f"maturity = {maturity:.6g} is not on the grid of {self.steps_per_year} steps a "
+                f"year. Use {nearest_dates(maturity, self.steps_per_year)}, or change the steps "
+                "a year.",
+                "maturity",
+            )
+        return steps
+
+    @property
+    def streams(self) -> int:
+        """How many independent normals one step takes."""
+        raise NotImplementedError
+
+    @property
+    def steps_merge(self) -> bool:
+        """Whether several steps add up to one longer step of the same model."""
+        raise NotImplementedError
+
+    @property
+    def pair(self) -> Copula:
+        """The copula of the first two assets' returns over a step."""
+        raise NotImplementedError
+
+    def drift(self, dt: float) -> Array:
+        """The steady part of each log return over `dt` years."""
+        raise NotImplementedError
+
+    def shocks(self, block: Block, dt: float) -> Array:
+        """The rest, by (asset, step, path). Beside the drift, the smallest would round to ties."""
+        raise NotImplementedError
+
+    def paths(self, dt: float, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
+        """Blocks of Sobol paths: `2**depth` from each scramble in all."""
+        if self.streams * steps > MAX_DIMENSIONS:
+            raise InputError(
+                f"{steps:,} steps of {self.assets} assets are too many to simulate: the limit is "
+                f"{MAX_DIMENSIONS // self.streams:,}. Use fewer steps a year or a shorter "
+                "maturity.",
+                "steps_per_year",
+            )
+        for block in blocks(self.streams, steps, depth, seed):
+            yield self._walk(self.shocks(block, dt), dt)
+
+    def quick_paths(self, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
+        """As many paths for a picture, which need not be evenly spread."""
+        return self.paths(1 / self.steps_per_year, steps, depth, seed)
+
+    def _walk(self, shocks: Array, dt: float) -> PricePaths:
+        """Add up the steps, in place."""
+        shocks += self.drift(dt)[:, None, None]
+        shocks[:, 0] += np.log(self.start)[:, None]
+        for step in range(1, shocks.shape[1]):  # several times quicker than cumsum on this axis
+            shocks[:, step] += shocks[:, step - 1]
+        return PricePaths(shocks, dt, self.start)
+
+    def stated_tau(self) -> float | None:
+        """Kendall's tau of a step, averaged over the pairs, where the model states it."""
+        return None
+
+    def with_vols(self, vols: Array) -> Self:
+        raise NotImplementedError
+
+    def with_tau_moved(self, size: float) -> tuple[Self, float]:
+        """The market with about `size` added to tau, and how much that really was."""
+        raise NotImplementedError
+
+    def linked_by(self, copula: Copula | CopulaN) -> "BaseMarket":
+        """The most similar assets whose returns over a step have this copula."""
+        raise NotImplementedError
+
+    def uncoupled(self) -> Self:
+        """The same assets with their dependence removed, as far as the model allows."""
+        raise NotImplementedError

@@ -1,0 +1,58 @@
+import numpy as np
+
+from engine.arrays import Array
+from engine.parameters import keyword
+from engine.pricing.checks import per_asset
+from engine.pricing.products.base import (
+    TerminalProduct,
+    call_or_put,
+    option_formula,
+    option_payoff,
+    option_words,
+    strike_term,
+)
+from engine.recipes import register
+
+
+@register
+class BasketOption(TerminalProduct):
+    """A call or put on a weighted sum of the assets: their average, unless weights are given."""
+
+    strike: float = strike_term("[-1e6, 1e6]", (0.6, 1.4), 1)
+    weights: tuple[float, ...] | None = keyword(default=None)
+    kind: str = call_or_put()
+
+    title = "Basket option"
+
+    def _validate(self) -> None:
+        if self.weights is not None:
+            self._set("weights", per_asset("weights", self.weights, "[-1e6, 1e6]"))
+
+    @property
+    def words(self) -> str:
+        total = "average" if self.weights is None else "weighted sum"
+        return option_words(f"the {total} of the assets", self.strike, self.kind)
+
+    @property
+    def formula(self) -> str:
+        return option_formula(r"\sum_i w_i S_i(T)", self.kind)
+
+    @property
+    def marks(self) -> dict[str, float]:
+        return {"strike": self.strike}
+
+    @property
+    def gearing(self) -> float:
+        return 1.0 if self.weights is None else max(map(abs, self.weights))
+
+    @property
+    def bounded(self) -> bool:
+        return self.kind == "put" and min(self.weights or [0]) >= 0
+
+    def check_assets(self, count: int) -> None:
+        if self.weights is not None:
+            per_asset("weights", self.weights, "[-1e6, 1e6]", count)
+
+    def payoff(self, prices: Array) -> Array:
+        basket = prices.mean(axis=0) if self.weights is None else np.array(self.weights) @ prices
+        return option_payoff(basket, self.strike, self.kind)

@@ -1,0 +1,43 @@
+from engine.arrays import Array
+from engine.parameters import choice
+from engine.pricing.products.base import (
+    TerminalProduct,
+    call_or_put,
+    option_formula,
+    option_payoff,
+    option_words,
+    strike_term,
+)
+from engine.recipes import register
+
+
+@register
+class RainbowOption(TerminalProduct):
+    """A call or put on the worst or the best asset."""
+
+    strike: float = strike_term("[0, 1e6]", (0.6, 1.4), 1)
+    on: str = choice("On the", {"worst": "Worst", "best": "Best"}, default="worst")
+    kind: str = call_or_put()
+
+    title = "Best-of or worst-of option"
+
+    @property
+    def words(self) -> str:
+        return option_words(f"the {self.on} asset", self.strike, self.kind)
+
+    @property
+    def formula(self) -> str:
+        extreme = r"\min" if self.on == "worst" else r"\max"
+        return option_formula(rf"{extreme}_i S_i(T)", self.kind)
+
+    @property
+    def marks(self) -> dict[str, float]:
+        return {"strike": self.strike}
+
+    @property
+    def bounded(self) -> bool:
+        return self.kind == "put"
+
+    def payoff(self, prices: Array) -> Array:
+        chosen = prices.min(axis=0) if self.on == "worst" else prices.max(axis=0)
+        return option_payoff(chosen, self.strike, self.kind)
