@@ -21,6 +21,8 @@ from engine import (
     processes,
     risk,
 )
+from engine.arrays import Array
+from engine.caching import cached
 from engine.convolution import *
 from engine.copulas import *
 from engine.data import *
@@ -31,11 +33,13 @@ from engine.former_homes import keep_former_homes
 from engine.fourier import *
 from engine.margins import *
 from engine.multivariate import *
+from engine.parameters import Domain
 from engine.pricing import *
 from engine.processes import *
 from engine.recipes import REGISTRY as _REGISTRY
 from engine.recipes import parse
 from engine.risk import *
+from engine.supervision import checkpoint, stage
 
 # Spelled one package a line, which is the form that editors and type checkers can follow.
 __all__ = ["DataWarning", "InputError", "parse"]

@@ -1,11 +1,14 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+import copulascope as cs
 
 ROOT = Path(__file__).parents[1]
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -27,8 +30,8 @@ def test_examples_run(path, tmp_path, monkeypatch):
         exec(example, namespace)
 
 
-def test_the_example_family_and_page_need_nothing_more():
-    # In a process of its own, as it registers a family.
+def test_the_example_family_product_and_page_need_nothing_more():
+    # In a process of its own, as it registers a family and a product.
     check = """
 from components.figures.theme import THEMES
 from components.shell import exports, frame
@@ -42,6 +45,17 @@ assert frame.result_or_problem(visit, THEMES["dark"], False)["result"]["scenario
 assert_copula(cs.rotate(cs.Cubic(0.2), 90))
 assert_derivatives_agree(cs.Cubic(-0.5))
 exec(exports.as_python(visit.scene), {})
+
+from tests.support.frames import readings, show
+from tests.support.snippets import assert_snippet_gives_the_readings
+
+alike = cs.Market((0.2, 0.2), cs.Comonotone(), rate=0.03, steps_per_year=4)
+quote, one = cs.price(cs.Ladder(1, 1e6), alike), cs.price(cs.RainbowOption(1, 1), alike)
+assert abs(quote.value - one.value) <= quote.error + one.error
+for view in ("price", "surface", "tau", "levels", "paths", "risks"):
+    reply = show("/pricing", {"rung": "1.1"}, product="ladder", view=view, maturity="0.5")
+    assert reply["link"]["rung"] == "1.1" and "Price" in readings(reply)
+    assert_snippet_gives_the_readings("/pricing", reply["link"], slow_parts=view != "tau")
 """
     program = "\n".join([*examples(ROOT / "docs" / "architecture.md"), check])
     subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
@@ -52,3 +66,11 @@ def test_links_lead_somewhere(path):
     text = re.sub(r"```.*?```|`[^`\n]*`", "", path.read_text(encoding="utf-8"), flags=re.S)
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
     assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", [n for n in cs.__all__ if ">>>" in (getattr(cs, n).__doc__ or "")])
+def test_a_docstrings_example_gives_what_it_shows(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    test = doctest.DocTestParser().get_doctest(getattr(cs, name).__doc__, {"cs": cs}, name, "", 0)
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    assert doctest.DocTestRunner(optionflags=flags).run(test).failed == 0

@@ -25,7 +25,7 @@ from engine.supervision import stage
 _ALIASES = {
     "np": "import numpy as np",
     "stats": "from scipy import stats",
-    "cs": "import engine as cs",
+    "cs": "import copulascope as cs",
 }
 # A spreadsheet runs a cell that starts with one of these signs, in either width. Set to another
 # separator than the comma, it ignores our quotes and also starts a cell after that separator.
@@ -94,7 +94,7 @@ def as_python(scene: Scene) -> str:
     free = {node.id for node in mentions} - {n.id for n in mentions if isinstance(n.ctx, ast.Store)}
     imports = [line for alias, line in _ALIASES.items() if alias in free and line not in body]
     if used := sorted(free & {*cs.__all__, *REGISTRY}):
-        imports.append(f"from engine import {', '.join(used)}")
+        imports.append(f"from copulascope import {', '.join(used)}")
     return "\n".join([*imports, "", body, ""])
 
 

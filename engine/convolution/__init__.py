@@ -1,8 +1,21 @@
 """Sums under any dependence, and processes whose increments depend on the level."""
 
-from engine.convolution.level import convolve, increment_copula, level_copula
-from engine.convolution.propagation import level_law, propagate, simulate_paths
-from engine.convolution.swaps import swap_strikes
+from engine.convolution.array_rqmc import GRAIN, Sketch, sketch
+from engine.convolution.half_planes import CLOSE, DISPLAY
+from engine.convolution.level import Sum, convolve, increment_copula, level_copula
+from engine.convolution.martingale import mean_by_band
+from engine.convolution.parts import is_rough, signed
+from engine.convolution.point_masses import cell_densities
+from engine.convolution.propagation import (
+    Level,
+    chain,
+    last_level,
+    level_law,
+    propagate,
+    simulate_paths,
+    walk,
+)
+from engine.convolution.swaps import sketched_strikes, swap_strikes
 from engine.convolution.timing import MarketTiming, TimingReturn, timed_fund
 
 __all__ = [

@@ -24,11 +24,12 @@ from engine.copulas.catalogue.plackett import Plackett
 from engine.copulas.catalogue.student_t import StudentT
 from engine.copulas.catalogue.tawn import Tawn
 from engine.copulas.empirical import Empirical
-from engine.copulas.family import families
+from engine.copulas.family import Family, families
 from engine.copulas.khoudraji import Khoudraji
+from engine.copulas.measures import cell_masses, extrapolated_spearman_rho, table_spearman_rho
 from engine.copulas.mixture import Mixture
 from engine.copulas.pearson import pearson_correlation
-from engine.copulas.rotation import reflect, rotate
+from engine.copulas.rotation import family_of, name_of, reflect, rotate, turn_of, unturned
 
 __all__ = [
     "AMH",

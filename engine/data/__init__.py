@@ -1,7 +1,5 @@
 """Tables of prices, and their returns."""
 
-# ruff: noqa: F401
-
 from engine.data.ecb import CREDIT as ECB_CREDIT
 from engine.data.ecb import ecb_rates
 from engine.data.prices import iso_date, period

@@ -2,5 +2,6 @@
 
 from engine.margins.law import Law
 from engine.margins.margin import Margin
+from engine.margins.scores import Scores
 
 __all__ = ["Law", "Margin"]

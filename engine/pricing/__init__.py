@@ -1,18 +1,30 @@
 """Notes and options on dependent assets."""
 
-from engine.pricing.engines.runs import Quote
-from engine.pricing.greeks import digital_hedge, sensitivities
-from engine.pricing.levels import price_on_levels
-from engine.pricing.models import Market, VarianceGammaMarket
-from engine.pricing.outcomes import simulate_payoffs
+from engine.pricing.checks import DECIMAL_ADVICE, MAX_ASSETS, whole_count
+from engine.pricing.engines.runs import DRAFT, Quote
+from engine.pricing.greeks import Sensitivity, digital_hedge, joint_digital, sensitivities
+from engine.pricing.levels import (
+    KERNEL_ERROR,
+    MEASURE_ERROR,
+    TAIL_LEVEL,
+    copulas_of_levels,
+    level_dependence,
+    observed_at_dates,
+    price_on_levels,
+    step_tau,
+)
+from engine.pricing.models import BaseMarket, Market, VarianceGammaMarket
+from engine.pricing.outcomes import SHOWN_PATHS, Outcomes, shown_events, simulate_payoffs
+from engine.pricing.pricer import CURVE_DATES, Pricer, maturity_dates
 from engine.pricing.products.altiplano import Altiplano
+from engine.pricing.products.base import Product, product_kinds
 from engine.pricing.products.basket import BasketOption
 from engine.pricing.products.custom import CustomProduct
 from engine.pricing.products.everest import Everest
 from engine.pricing.products.rainbow import RainbowOption
 from engine.pricing.products.spread import SpreadOption
-from engine.pricing.quotes import par_terms, price, price_parts, term_structure
-from engine.pricing.sweeps import tau_sweep
+from engine.pricing.quotes import TermStructure, par_terms, price, price_parts, term_structure
+from engine.pricing.sweeps import STUDENT_DF, TauSweep, price_surface, tau_sweep
 
 __all__ = [
     "Altiplano",

@@ -1,7 +1,7 @@
 """The copulas of stochastic processes, Markov products, and the chains that they drive."""
 
-from engine.processes.base import Process, process_copula
-from engine.processes.chains import chain_decay, simulate_chain
+from engine.processes.base import Paths, Process, process_copula
+from engine.processes.chains import Decay, chain_decay, simulate_chain
 from engine.processes.gaussian import (
     BrownianBridge,
     BrownianMotion,
@@ -10,8 +10,8 @@ from engine.processes.gaussian import (
     PowerClockBrownian,
 )
 from engine.processes.levy import GammaClockBrownian, StableProcess
-from engine.processes.markov_property import chapman_kolmogorov
-from engine.processes.products import markov_power, markov_product
+from engine.processes.markov_property import chapman_kolmogorov, lookalike, quick_tau
+from engine.processes.products import MarkovPower, has_closed_form, markov_power, markov_product
 from engine.processes.simulated import CEVClockBrownian, MarkovClockBrownian
 
 __all__ = [

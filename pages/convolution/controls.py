@@ -3,7 +3,7 @@
 import engine as cs
 from components.controls import Choice, CopulaPicker, MarginPicker, Seed, Slider, Toggle
 from components.state import State
-from engine.convolution.level import Sum
+from engine.convolution import Sum
 
 SUM_VIEWS = ("sum", "joint", "risk", "tau")
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from components.figures import Note, Number
-from engine.arrays import Array
-from engine.convolution.level import Sum
-from engine.margins.scores import Scores
-from engine.numerics.estimates import Estimate
+from engine import Array
+from engine.convolution import Sum
+from engine.margins import Scores
+from engine.numerics import Estimate
 
 SIGN_CONVENTION = (
     "The sum is a profit. VaR and shortfall are losses, so they are positive when money is lost."

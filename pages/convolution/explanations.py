@@ -145,8 +145,9 @@ def time_code(state: State) -> str:
         }
         strikes = f"strikes = cs.swap_strikes(c, increment, steps, per_year={state.per_year})\n"
         return opening + strikes + printed(readings) + "print(strikes.volatility)"
+    switch = ", martingale=True" if is_martingale(state) else ""
     return (
-        f"{opening}laws = cs.propagate(c, increment, steps{', martingale=True' * is_martingale(state)})\n"
+        f"{opening}laws = cs.propagate(c, increment, steps{switch})\n"
         f"losses = [law.value_at_risk({state.level}) for law in laws]\n"
         "centre = laws[0].mean() if np.isfinite(laws[0].mean()) else laws[0].median()\n"
     ) + printed(

@@ -2,7 +2,7 @@
 
 import engine as cs
 from components.page import Preset
-from engine.copulas.family import Family
+from engine.copulas import Family
 from pages.convolution.through_time import WEEKLY_VARIANCE
 
 _BONDS = {"view": "sum", "x": "Margin('norm', 0.0, 0.1)", "y": "Margin('norm', 0.0, 0.04)"}

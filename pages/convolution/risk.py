@@ -19,13 +19,11 @@ from components.figures import (
 )
 from components.figures.panels import Cell
 from components.state import State
-from engine.arrays import Array
-from engine.caching import cached
-from engine.convolution.half_planes import CLOSE, DISPLAY
-from engine.convolution.level import Sum
-from engine.margins.scores import Scores
-from engine.numerics.estimates import Estimate
-from engine.risk.sums import Breakdown, capital_curves, report_within, var_under_each
+from engine import Array, cached
+from engine.convolution import CLOSE, DISPLAY, Sum
+from engine.margins import Scores
+from engine.numerics import Estimate
+from engine.risk import Breakdown, capital_curves, report_within, var_under_each
 from pages.convolution.controls import chosen_sum, term_names
 from pages.convolution.drawing import (
     SIGN_CONVENTION,

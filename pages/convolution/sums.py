@@ -23,12 +23,9 @@ from components.figures import (
 )
 from components.figures.copula import CELLS, cdf_table, grid_nodes
 from components.state import State
-from engine.arrays import Array
-from engine.convolution.half_planes import DISPLAY
-from engine.convolution.level import Sum
-from engine.convolution.parts import is_rough, signed
-from engine.convolution.point_masses import cell_densities
-from engine.copulas.measures import cell_masses, table_spearman_rho
+from engine import Array
+from engine.convolution import DISPLAY, Sum, cell_densities, is_rough, signed
+from engine.copulas import cell_masses, table_spearman_rho
 from pages.convolution.controls import chosen_sum, is_fund
 from pages.convolution.drawing import (
     SIGN_CONVENTION,

@@ -25,16 +25,23 @@ from components.figures import (
     copula_map,
 )
 from components.state import FixableError, State
-from engine.arrays import Array
-from engine.convolution.array_rqmc import GRAIN, Sketch, sketch
-from engine.convolution.half_planes import DISPLAY
-from engine.convolution.martingale import mean_by_band
-from engine.convolution.point_masses import cell_densities
-from engine.convolution.propagation import Level, chain, last_level, walk
-from engine.convolution.swaps import sketched_strikes
-from engine.margins.scores import Scores
-from engine.numerics.estimates import Estimate
-from engine.risk.measures import square_root_rule
+from engine import Array
+from engine.convolution import (
+    DISPLAY,
+    GRAIN,
+    Level,
+    Sketch,
+    cell_densities,
+    chain,
+    last_level,
+    mean_by_band,
+    sketch,
+    sketched_strikes,
+    walk,
+)
+from engine.margins import Scores
+from engine.numerics import Estimate
+from engine.risk import square_root_rule
 from pages.convolution.controls import is_martingale, is_variance
 from pages.convolution.drawing import (
     amount,

@@ -5,7 +5,7 @@ from components.controls import Choice, CopulaPicker, Seed, Slider, Toggle
 from components.figures import quantity_choice
 from components.page import Page, Preset, View
 from components.state import State
-from engine.evolution.evolved import DiscretelyEvolved, Evolved
+from engine.evolution import DiscretelyEvolved, Evolved
 from pages.evolution import decay, gap, shapes, texts
 from pages.evolution.clock import Clock
 

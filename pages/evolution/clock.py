@@ -7,8 +7,8 @@ import numpy as np
 import engine as cs
 from components.figures import Number, Reading
 from components.state import FixableError, State
-from engine.arrays import Array
-from engine.evolution.flow import Flow
+from engine import Array
+from engine.evolution import Flow
 
 
 @dataclass(frozen=True)

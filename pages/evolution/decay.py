@@ -7,12 +7,9 @@ import pandas as pd
 
 from components.figures import Axis, Chart, Layer, Line, Note, Panel, Points, Result, Rule, round_up
 from components.state import State
-from engine import InputError
-from engine.arrays import Array
-from engine.caching import cached
-from engine.data import DataCopula, data_copula, ecb
-from engine.evolution.curves import best_nu, rank_curves
-from engine.evolution.flow import DECAY_RATE
+from engine import Array, InputError, cached
+from engine.data import ECB_CREDIT, DataCopula, data_copula
+from engine.evolution import DECAY_RATE, best_nu, rank_curves
 from engine.fitting import YEAR, rolling_tau
 from pages.evolution.clock import Clock
 
@@ -119,7 +116,7 @@ def _against_data(clock: Clock, observed: pd.Series) -> tuple[Chart, list[Note |
         shift = YEAR * clock.elapsed * (-1 if clock.backward else 1)
         layers.append(Rule("now", x=f"{pd.Timestamp(data.end) + shift:%Y-%m-%d %H:%M}"))
     y = Axis("Kendall's τ", (-1.0 if tau.min() < -0.2 else min(tau.min() - 0.02, 0), 1.02))
-    caption = ecb.CREDIT if data.table == "ecb" else ""
+    caption = ECB_CREDIT if data.table == "ecb" else ""
     chart = Chart(
         "The heat equation against what happened", Axis("date"), y, layers, caption=caption
     )

@@ -19,8 +19,7 @@ from components.figures import (
     square_axes,
 )
 from components.state import FixableError, State
-from engine.evolution.discretisation import largest_gap_at, scheme_gap
-from engine.evolution.flow import Flow
+from engine.evolution import Flow, largest_gap_at, scheme_gap
 from pages.evolution.clock import Clock
 
 _SIZES = (8, 12, 16, 24, 32, 48, 64)

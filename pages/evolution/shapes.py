@@ -14,9 +14,9 @@ from components.figures import (
 )
 from components.figures.theme import Colour
 from components.state import State
-from engine.caching import cached
-from engine.copulas.base import Copula
-from engine.data import DataCopula, ecb
+from engine import cached
+from engine.copulas import Copula
+from engine.data import ECB_CREDIT, DataCopula
 from pages.evolution.clock import Clock
 from pages.evolution.decay import decay_chart
 
@@ -60,4 +60,4 @@ def _source(state: State) -> list[Note]:
     data = state.copula
     if not isinstance(data, DataCopula) or data.table != "ecb":
         return []
-    return [Note(f"Daily returns of {data.x} and {data.y}; t is in years. {ecb.CREDIT}")]
+    return [Note(f"Daily returns of {data.x} and {data.y}; t is in years. {ECB_CREDIT}")]

@@ -3,8 +3,7 @@
 import engine as cs
 from components.figures import Number, Reading, Text
 from components.snippets import printed
-from engine.copulas.family import Family
-from engine.copulas.rotation import family_of, name_of, turn_of, unturned
+from engine.copulas import Family, family_of, name_of, turn_of, unturned
 
 # The numeric methods are good to about 2e-4, so three decimals are always earned.
 DIGITS = 3

@@ -21,7 +21,7 @@ from components.figures.panels import Cell
 from components.page import View
 from components.snippets import GRID, largest_gap, printed
 from components.state import State
-from engine.copulas.rotation import name_of
+from engine.copulas import name_of
 from pages.families import about
 
 

@@ -5,7 +5,7 @@ from components.controls.editors import editor_for
 from components.figures import Card, Gallery, Result, copula_map, thumbnail
 from components.page import View
 from components.state import State
-from engine.caching import cached
+from engine import cached
 from pages.families import about
 
 # Thumbnails follow tau in steps, so that a drag seldom redraws them all.

@@ -20,8 +20,8 @@ from components.figures import (
 from components.page import View
 from components.snippets import printed
 from components.state import State
-from engine.arrays import Array
-from engine.copulas.measures import cell_masses
+from engine import Array
+from engine.copulas import cell_masses
 from pages.families import about
 
 _CELLS = 60

@@ -9,7 +9,7 @@ from components.figures.theme import Colour
 from components.page import View
 from components.snippets import printed
 from components.state import State
-from engine.arrays import Array
+from engine import Array
 from pages.families import about
 
 # Crowded at both ends, where the curves turn toward their limits.

@@ -22,10 +22,8 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, grid_nodes
 from components.state import State
-from engine.fourier.implied import WORST_ERROR
-from engine.fourier.model import ClockModel
-from engine.fourier.transform_route import Transformed
-from engine.supervision import checkpoint
+from engine import checkpoint
+from engine.fourier import WORST_ERROR, ClockModel, Transformed
 from pages.fourier.controls import implied, model_of
 from pages.fourier.readings import power_of_ten, route_reading, size_of, tau_reading
 

@@ -8,9 +8,7 @@ import engine as cs
 from components.controls import Choice, Control, CopulaPicker, Seed, Slider, Toggle
 from components.figures import quantity_choice
 from components.state import FixableError, State
-from engine.fourier.implied import FourierCopula
-from engine.fourier.model import LOCATIONS, SCALES, ClockModel, Pair
-from engine.fourier.nig import least_alpha
+from engine.fourier import LOCATIONS, SCALES, ClockModel, FourierCopula, Pair, least_alpha
 
 MODELS = {
     "nig": "Normal inverse Gaussian",

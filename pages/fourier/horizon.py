@@ -7,11 +7,9 @@ import numpy as np
 import engine as cs
 from components.figures import Axis, Chart, Later, Layer, Line, Result, Rule, copula_map
 from components.state import State
-from engine.arrays import Array
-from engine.caching import cached
-from engine.copulas.measures import extrapolated_spearman_rho
-from engine.fourier.model import ClockModel
-from engine.supervision import checkpoint
+from engine import Array, cached, checkpoint
+from engine.copulas import extrapolated_spearman_rho
+from engine.fourier import ClockModel
 from pages.fourier.controls import HORIZON, implied, model_of
 from pages.fourier.readings import (
     dependence_readings,

@@ -6,7 +6,7 @@ import engine as cs
 from components.figures import Axis, Chart, Line, Number, Result, Table, round_up
 from components.figures.panels import Cell
 from components.state import State
-from engine.numerics.normal import normal_pdf
+from engine.numerics import normal_pdf
 from pages.fourier.controls import implied
 from pages.fourier.readings import route_notes, route_readings, tau_reading
 

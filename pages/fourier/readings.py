@@ -5,9 +5,8 @@ from typing import cast
 
 from components.figures import Note, Number, Reading
 from components.figures.copula import cdf_table
-from engine.copulas.measures import extrapolated_spearman_rho
-from engine.fourier.implied import FourierCopula
-from engine.fourier.model import ClockModel
+from engine.copulas import extrapolated_spearman_rho
+from engine.fourier import ClockModel, FourierCopula
 
 ROUTE_NAMES = {"transform": "Transform", "clock": "Clock"}
 _VISIBLE_ERROR = 1e-6

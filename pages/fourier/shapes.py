@@ -23,7 +23,7 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, same_tau_offer
 from components.state import State
-from engine.fourier.implied import FourierCopula
+from engine.fourier import FourierCopula
 from pages.fourier.controls import implied
 from pages.fourier.readings import (
     dependence_readings,

@@ -19,7 +19,7 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, grid_nodes
 from components.state import State
-from engine.fitting.sample_tau import sample_tau
+from engine.fitting import sample_tau
 from pages.fourier.controls import implied, model_of
 from pages.fourier.readings import route_notes, route_readings, tau_reading
 

@@ -15,11 +15,10 @@ from components.figures import (
     thumbnail,
 )
 from components.page import Page, Preset, View
-from components.snippets import GRID, largest_gap, printed
+from components.snippets import printed
 from components.state import State
-from engine.caching import cached
-from engine.evolution.evolved import Evolved
-from engine.evolution.flow import Flow
+from engine import cached
+from engine.evolution import Evolved, Flow
 
 _TAIL = 0.05
 _FORMULA = r"""

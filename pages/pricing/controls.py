@@ -13,10 +13,8 @@ from components.controls import (
     Slider,
 )
 from components.state import State
-from engine.multivariate.correlation import equicorrelation
-from engine.pricing.checks import DECIMAL_ADVICE, MAX_ASSETS
-from engine.pricing.engines.runs import DRAFT
-from engine.pricing.outcomes import SHOWN_PATHS
+from engine.multivariate import equicorrelation
+from engine.pricing import DECIMAL_ADVICE, DRAFT, MAX_ASSETS, SHOWN_PATHS
 from pages.pricing.inputs import Frequency, PerAsset, asset_count, has_matrix
 from pages.pricing.terms import PRODUCTS, term_controls
 

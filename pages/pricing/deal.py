@@ -11,14 +11,9 @@ import engine as cs
 from components.controls.base import write_number
 from components.snippets import printed
 from components.state import Edits, FixableError, State
-from engine.multivariate import CopulaN
-from engine.multivariate.correlation import NotPositiveDefinite
-from engine.pricing.checks import whole_count
-from engine.pricing.models import BaseMarket
-from engine.pricing.pricer import Pricer
-from engine.pricing.products.base import Product
-from engine.pricing.quotes import TermStructure
-from engine.supervision import stage
+from engine import stage
+from engine.multivariate import CopulaN, NotPositiveDefinite
+from engine.pricing import BaseMarket, Pricer, Product, TermStructure, whole_count
 from pages.pricing.controls import EFFORTS
 from pages.pricing.inputs import asset_count, for_each_asset, has_matrix
 from pages.pricing.terms import chosen_product, dates_per_year
@@ -65,11 +60,12 @@ class Deal:
     def python(self) -> str:
         """Statements that set `product`, `market` and `numerics`, and print the headline."""
         names = {"product": self.product, "market": self.market, "numerics": vars(self.pricer)}
+        step = "copula" if self.market.names_copula else "pair"
         readings = {
             "Price": "curve.quote",
             self.market.uncoupled_name: "apart.quote",
             "Worth of dependence": "curve.quote.value - apart.quote.value",
-            "Kendall's τ": f"market.{'copula' if self.market.names_copula else 'pair'}.kendall_tau()",
+            "Kendall's τ": f"market.{step}.kendall_tau()",
         }
         if not self.product.prices_principal:
             readings["With principal"] = (

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import engine as cs
 from components.figures import Axis, Later, Note, Number, Panel, Reading, Result, round_up
-from engine.pricing.levels import step_tau
+from engine.pricing import step_tau
 from pages.pricing.deal import Deal
 
 _METHODS = {"lattice": "the lattice", "qmc": "Sobol paths"}

@@ -7,8 +7,8 @@ import engine as cs
 from components.controls import Control, Slider, widgets
 from components.controls.base import Widget, read_number, write_number
 from components.state import State
-from engine.parameters import Domain
-from engine.pricing.checks import MAX_ASSETS
+from engine import Domain
+from engine.pricing import MAX_ASSETS
 
 _FREQUENCIES = {
     1: "Yearly",

@@ -16,7 +16,7 @@ from components.figures import (
     round_up,
 )
 from components.state import State
-from engine.pricing.levels import (
+from engine.pricing import (
     KERNEL_ERROR,
     MEASURE_ERROR,
     TAIL_LEVEL,

@@ -7,8 +7,7 @@ import numpy as np
 import engine as cs
 from components.figures import Axis, Band, Chart, Later, Layer, Line, Points, Reading, Result
 from components.state import State
-from engine.pricing.levels import step_tau
-from engine.pricing.sweeps import STUDENT_DF, TauSweep
+from engine.pricing import STUDENT_DF, TauSweep, step_tau
 from pages.pricing.controls import FAMILIES
 from pages.pricing.deal import Deal
 from pages.pricing.headline import error_caption, number, steady_range, with_headline

@@ -5,8 +5,8 @@ import numpy as np
 import engine as cs
 from components.figures import Axis, Bars, Chart, Layer, Line, Number, Points, Result, Rule
 from components.state import State
-from engine.arrays import Array
-from engine.pricing.outcomes import Outcomes, shown_events
+from engine import Array
+from engine.pricing import Outcomes, shown_events
 from pages.pricing.deal import Deal
 from pages.pricing.headline import maturity_axis, steady_range, with_headline
 

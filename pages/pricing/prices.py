@@ -19,8 +19,7 @@ from components.figures import (
     Text,
 )
 from components.state import State
-from engine.pricing.pricer import CURVE_DATES, maturity_dates
-from engine.pricing.sweeps import price_surface
+from engine.pricing import CURVE_DATES, maturity_dates, price_surface
 from pages.pricing.controls import EFFORTS
 from pages.pricing.deal import Deal
 from pages.pricing.headline import (

@@ -5,7 +5,7 @@ import numpy as np
 import engine as cs
 from components.figures import Axis, Bars, Chart, Later, Line, Number, Result, Table, round_up
 from components.state import State
-from engine.pricing.greeks import Sensitivity, joint_digital
+from engine.pricing import Sensitivity, joint_digital
 from pages.pricing.deal import Deal
 from pages.pricing.headline import maturity_axis, with_headline
 

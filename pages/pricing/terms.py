@@ -7,7 +7,7 @@ from typing import Any
 from components.controls import Choice, Control, Slider, Toggle
 from components.controls.base import Widget, resolve
 from components.state import State
-from engine.pricing.products.base import Product, product_kinds
+from engine.pricing import Product, product_kinds
 from pages.pricing.inputs import Frequency, PerAsset, for_each_asset
 
 # By their value in a link.

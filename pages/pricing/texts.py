@@ -1,8 +1,7 @@
 """Each view's formulas, and the Python that prints its numbers."""
 
 from components.state import State
-from engine.pricing.greeks import joint_digital
-from engine.pricing.levels import observed_at_dates
+from engine.pricing import joint_digital, observed_at_dates
 from pages.pricing.deal import Deal
 from pages.pricing.prices import surface_levels
 

@@ -6,9 +6,8 @@ from scipy.special import ndtr
 import engine as cs
 from components.figures import Axis, Chart, Layer, Line, Number, Points, Reading, Result
 from components.state import State
-from engine.arrays import Array
-from engine.caching import cached
-from engine.processes.chains import Decay
+from engine import Array, cached
+from engine.processes import Decay
 from pages.processes.controls import STEPS
 from pages.processes.products import tau_of
 from pages.processes.simulation import within_reach

@@ -7,7 +7,7 @@ import engine as cs
 from components.controls import Choice, Control, CopulaPicker, MarginPicker, Seed, Slider, Toggle
 from components.figures import quantity_choice, round_up
 from components.state import FixableError, State
-from engine.processes.products import MarkovPower
+from engine.processes import MarkovPower
 
 PATHS, STEPS = 200, 500
 _HORIZON = 5.0

@@ -28,8 +28,7 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, grid_nodes
 from components.state import State
-from engine.arrays import Array
-from engine.caching import cached
+from engine import Array, cached
 from pages.processes import simulation
 from pages.processes.controls import PATHS, horizon
 

@@ -19,10 +19,9 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, field_map, table_field
 from components.state import State
-from engine.arrays import Array
-from engine.copulas.rotation import unturned
-from engine.processes.markov_property import lookalike, quick_tau
-from engine.processes.products import has_closed_form
+from engine import Array
+from engine.copulas import unturned
+from engine.processes import has_closed_form, lookalike, quick_tau
 from pages.processes import simulation
 from pages.processes.controls import chosen_process, process_copula
 from pages.processes.one_path import gap_map

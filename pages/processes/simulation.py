@@ -26,9 +26,8 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, field_map, table_field
 from components.state import State
-from engine.arrays import Array
-from engine.caching import cached
-from engine.processes.base import Paths
+from engine import Array, cached
+from engine.processes import Paths
 from pages.processes.controls import PATHS, STEPS, chosen_process, horizon
 
 DRAWN = 30

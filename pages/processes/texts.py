@@ -212,7 +212,7 @@ def supremum_code(state: State) -> str:
     return (
         _times_code(horizon(state), state.t)
         + (
-            f"values, peaks = BrownianMotion().simulate_supremum(times, {PATHS}, rng={state.seed})\n"
+            f"values, peaks = BrownianMotion().simulate_supremum(times, {PATHS}, {state.seed})\n"
             "c = BrownianSupremum()\n"
         )
         + printed(

@@ -21,8 +21,7 @@ from components.figures.copula import field_surface
 from components.figures.encoding import encode
 from components.figures.layers import Columns, Trace
 from components.state import State
-from engine.arrays import Array
-from engine.caching import cached
+from engine import Array, cached
 from pages.processes import simulation
 from pages.processes.controls import PATHS, chosen_process, horizon
 

@@ -103,6 +103,11 @@ class BaseMarket(Value):
         """The rest, by (asset, step, path). Beside the drift, the smallest would round to ties."""
         raise NotImplementedError
 
+    def log_returns(self, block: Block, dt: float) -> Array:
+        returns = self.shocks(block, dt)
+        returns += self.drift(dt)[:, None, None]
+        return returns
+
     def paths(self, dt: float, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
         """Blocks of Sobol paths: `2**depth` from each scramble in all."""
         if self.streams * steps > MAX_DIMENSIONS:
@@ -113,19 +118,18 @@ class BaseMarket(Value):
                 "steps_per_year",
             )
         for block in blocks(self.streams, steps, depth, seed):
-            yield self._walk(self.shocks(block, dt), dt)
+            yield self._walk(self.log_returns(block, dt), dt)
 
     def quick_paths(self, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
         """As many paths for a picture, which need not be evenly spread."""
         return self.paths(1 / self.steps_per_year, steps, depth, seed)
 
-    def _walk(self, shocks: Array, dt: float) -> PricePaths:
-        """Add up the steps, in place."""
-        shocks += self.drift(dt)[:, None, None]
-        shocks[:, 0] += np.log(self.start)[:, None]
-        for step in range(1, shocks.shape[1]):  # several times quicker than cumsum on this axis
-            shocks[:, step] += shocks[:, step - 1]
-        return PricePaths(shocks, dt, self.start)
+    def _walk(self, returns: Array, dt: float) -> PricePaths:
+        """Add up the log returns, in place."""
+        returns[:, 0] += np.log(self.start)[:, None]
+        for step in range(1, returns.shape[1]):  # several times quicker than cumsum on this axis
+            returns[:, step] += returns[:, step - 1]
+        return PricePaths(returns, dt, self.start)
 
     def stated_tau(self) -> float | None:
         """Kendall's tau of a step, averaged over the pairs, where the model states it."""

@@ -78,6 +78,10 @@ class Market(BaseMarket):
     def _scaled(self, scores: np.ndarray, dt: float) -> Array:
         return np.array(self.vols)[:, None, None] * math.sqrt(dt) * scores
 
+    def from_scores(self, scores: np.ndarray, dt: float) -> Array:
+        """Log returns over `dt` years, from their normal scores by (asset, step, path)."""
+        return self._scaled(scores, dt) + self.drift(dt)[:, None, None]
+
     def quick_paths(self, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
         if self.assets > 2:
             yield from super().quick_paths(steps, depth, seed)
@@ -88,7 +92,7 @@ class Market(BaseMarket):
         for start in range(0, count, size):
             checkpoint(start / count)
             scores = normal_scores(self.pair.sample(steps * size, rng)).T.reshape(2, steps, size)
-            yield self._walk(self._scaled(scores, dt), dt)
+            yield self._walk(self.from_scores(scores, dt), dt)
 
     def stated_tau(self) -> float:
         return self.copula.kendall_tau()

@@ -1,5 +1,7 @@
 from typing import Self
 
+import numpy as np
+
 from engine.arrays import Array
 from engine.parameters import choice, parameter, switch
 from engine.pricing.products.base import (

@@ -26,7 +26,7 @@ class CustomProduct(Product):
     >>> highest = cs.CustomProduct(1, lambda prices: prices.max(axis=(1, 2)))
     >>> quote = cs.price(highest, cs.Market((0.2, 0.2), cs.Clayton(2)), tolerance=1e-3)
     >>> round(quote.value, 2)
-    1.19
+    1.18
     """
 
     payoff: Callable[[Array], Array]

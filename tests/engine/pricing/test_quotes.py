@@ -145,3 +145,48 @@ def test_an_everest_is_a_bond_and_calls_on_the_worst(participation):
     call = cs.price(cs.RainbowOption(2, 1.05), MARKET, effort=0).value
     note = cs.price(cs.Everest(2, 0.05, participation), MARKET, effort=0)
     assert note.value == pytest.approx(1.05 * math.exp(-0.08) + participation * call, abs=1e-12)
+
+
+VARIANCE_GAMMA = cs.VarianceGammaMarket(cs.VarianceGamma(4, (-0.1, 0), (0.2, 0.3), 0.5), 0.03)
+
+
+@pytest.mark.parametrize("market", [MARKET, THREE, VARIANCE_GAMMA], ids=repr)
+def test_a_custom_product_prices_like_the_one_it_spells_out(market):
+    custom = cs.CustomProduct(1, lambda prices: np.maximum(1 - prices[:, -1].min(axis=1), 0))
+    own, named = (
+        {"price": cs.price(product, market, effort=0)}
+        | {name: s.quote for name, s in cs.sensitivities(product, market, "qmc", effort=-1).items()}
+        for product in (custom, cs.RainbowOption(1, 1, kind="put"))
+    )
+    assert own["price"].error < 3e-3
+    for name in ("price", "delta 1", "vega 2", "tau", "rate"):
+        assert abs(own[name].value - named[name].value) <= own[name].error + named[name].error
+
+
+def test_a_custom_product_sees_every_step_from_the_first():
+    gaussian = MARKET.replace(copula=cs.Gaussian(0.5))
+    for step in range(4):
+        quote = cs.price(cs.CustomProduct(1, lambda p, step=step: p[:, step, 1]), gaussian)
+        assert abs(quote.value - math.exp(0.01 * (step + 1) - 0.04)) <= quote.error < 1e-3
+
+
+def test_a_function_that_changes_is_priced_again():
+    amounts = [1.0]
+    product = cs.CustomProduct(1, lambda prices: np.full(len(prices), amounts[-1]))
+    before = cs.price(product, MARKET, effort=0).value
+    amounts.append(3.0)
+    assert cs.price(product, MARKET, effort=0).value == pytest.approx(3 * before)
+
+
+@pytest.mark.parametrize(
+    ("payoff", "message"),
+    [
+        (lambda p: p[:, -1], "one finite number for each path"),
+        (lambda p: p.mean(), "one finite number for each path"),
+        (lambda p: np.full(len(p), np.nan), "NaN"),
+        (1.0, "must be a function"),
+    ],
+)
+def test_a_bad_payoff_is_explained(payoff, message):
+    with pytest.raises(cs.InputError, match=message):
+        cs.price(cs.CustomProduct(1, payoff), MARKET)
