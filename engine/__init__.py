@@ -26,7 +26,7 @@ from engine.caching import cached
 from engine.convolution import *
 from engine.copulas import *
 from engine.data import *
-from engine.errors import DataWarning, InputError
+from engine.errors import DataWarning, InputError, Interrupted
 from engine.evolution import *
 from engine.fitting import *
 from engine.former_homes import keep_former_homes

@@ -70,3 +70,9 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_pages_never_import_each_other():
     inner = [(m, name) for m, name in edges("pages") if "." in m and name.startswith("pages.")]
     assert [(m, name) for m, name in inner if m.split(".")[1] != name.split(".")[1]] == []
+
+
+def test_pages_import_the_engines_packages_and_none_of_their_modules():
+    inner = [(m, name) for m, name in edges("pages") if name.startswith("engine.")]
+    packages = {f"engine.{package}" for package in ENGINE_ORDER}
+    assert [(m, name) for m, name in inner if name not in packages] == []

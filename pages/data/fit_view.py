@@ -19,8 +19,7 @@ from components.figures import (
 from components.figures.panels import Cell
 from components.page import View
 from components.state import State
-from engine import Copula, Fit
-from engine.caching import cached
+from engine import Copula, Fit, cached
 from engine.fitting import (
     PseudoObservations,
     cramer_von_mises,

@@ -18,8 +18,7 @@ from components.figures import (
 )
 from components.page import View
 from components.state import State
-from engine import Fit, goodness_of_fit
-from engine.caching import cached
+from engine import Fit, cached, goodness_of_fit
 from engine.fitting import cdf_gap, cramer_von_mises
 from pages.data.fit_view import parameter_readings
 from pages.data.study import Study, chosen_fit, data_notes, ranks_of

@@ -3,8 +3,7 @@
 from components.figures import Band, Layer, Line, Note, Number, Reading, Result
 from components.page import View
 from components.state import State
-from engine import Copula, calibrate_nu, evolve
-from engine.caching import cached
+from engine import Copula, cached, calibrate_nu, evolve
 from engine.data import DataCopula
 from engine.fitting import Calibration, tau_band, window_copula
 from pages.data.charts import ThinnedChart, thinned, time_axis

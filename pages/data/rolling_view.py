@@ -17,8 +17,7 @@ from components.figures import (
 )
 from components.page import View
 from components.state import FixableError, State
-from engine import Copula, InputError
-from engine.caching import cached
+from engine import Copula, InputError, cached
 from engine.data import DataCopula
 from engine.fitting import rolling_tau, smoothed_window, tau_band, uniform_ranks, window_copula
 from pages.data.charts import BRUSH, ThinnedChart, period_span, position, thinned, time_axis

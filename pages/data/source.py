@@ -4,12 +4,18 @@ import re
 from dataclasses import dataclass, field, replace
 
 from components.state import FixableError, State
-from engine import InputError
-from engine.data import tables
-from engine.data.reading.options import DATE_ORDERS, DECIMALS, Options
-from engine.data.reading.report import Report
-from engine.data.uploads import Origin, read_upload
-from engine.errors import Interrupted
+from engine import InputError, Interrupted
+from engine.data import (
+    DATE_ORDERS,
+    DECIMALS,
+    Options,
+    Origin,
+    Report,
+    column_names,
+    is_available,
+    is_dated,
+    read_upload,
+)
 
 ECB_PAIR = ("USD/JPY", "EUR/JPY")
 # Link values of the decimal mark.
@@ -34,7 +40,7 @@ class Source:
 
     @property
     def dated(self) -> bool:
-        return not self.names or tables.is_dated(self.table)
+        return not self.names or is_dated(self.table)
 
     def for_link(self, linked: str) -> "Source":
         """This source, in a link that names the table `linked`."""
@@ -47,8 +53,8 @@ class Source:
         return (
             bool(self.reports)
             and not self.files_edited
-            and tables.is_available(linked)
-            and tables.column_names(linked) == self.names
+            and is_available(linked)
+            and column_names(linked) == self.names
         )
 
 
@@ -71,7 +77,7 @@ def find_source(state: State, table: str) -> Source:
             options = reading_options(state)
             table, reports, widths = read_upload(state.files, options)
             state.origins[table] = Origin(tuple(file.name for file in state.files), options)
-        names = tables.column_names(table)
+        names = column_names(table)
     except InputError as error:
         return Source(table, problem=error)
     except Interrupted:

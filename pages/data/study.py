@@ -7,8 +7,7 @@ import numpy as np
 
 from components.figures import Note
 from components.state import FixableError, State
-from engine import Fit, InputError, data_copula
-from engine.caching import cached
+from engine import Fit, InputError, cached, data_copula
 from engine.data import CHANGES, ECB_CREDIT, DataCopula, returns_at_step
 from engine.fitting import (
     PseudoObservations,

@@ -8,7 +8,7 @@ from components.figures.panels import Cell
 from components.page import View
 from components.state import State
 from engine import InputError
-from engine.data import tables
+from engine.data import column
 from pages.data.charts import BRUSH, ThinnedChart, period_span, position, thinned
 from pages.data.source import Source, require_source
 from pages.data.study import chosen_data, data_notes
@@ -27,7 +27,7 @@ def draw(state: State) -> Result:
     source = require_source(state)
     others = source.names if source.table != "ecb" else ()
     names = list(dict.fromkeys([state.x, state.y, *others]))[:_MOST_COLUMNS]
-    frame = pd.DataFrame({name: tables.column(source.table, name) for name in names})
+    frame = pd.DataFrame({name: column(source.table, name) for name in names})
     pair = frame[list(dict.fromkeys([state.x, state.y]))]
     readings = [
         Reading("Rows", Number(len(frame), digits=0)),
