@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -34,9 +34,16 @@ class TermStructure(NamedTuple):
         return Quote(float(self.values[-1]), float(self.errors[-1]), self.method)
 
 
+@runtime_checkable
+class SelfPricing(Protocol):
+    """A contract that needs no paths of prices, as a credit tranche does not."""
+
+    def quote(self, market: Any, method: str | None, effort: int | None, seed: int) -> Quote: ...
+
+
 def price(
-    product: Product,
-    market: BaseMarket,
+    product: Product | SelfPricing,
+    market: Any,
     method: str | None = None,
     *,
     tolerance: float = 1e-4,
@@ -48,7 +55,10 @@ def price(
     The method is refined until the error is within `tolerance` for each coupon of 1, or each unit
     of notional, or until a second or two are spent: read the quote's `error`. A fixed `effort`
     turns that off, and the price then moves smoothly with its inputs.
+    A credit contract's value is its upfront.
     """
+    if isinstance(product, SelfPricing):
+        return product.quote(market, method, effort, seed)
     pricer = Pricer.choose(product, market, method, 0 if effort is None else effort, seed)
     asked = Domain.of("(0, inf)").check("tolerance", tolerance)
     tolerance = asked * product.size(market.start)

@@ -25,7 +25,7 @@ class Quote:
 
     value: float
     error: float
-    method: Method
+    method: Method | Literal["exact"]
 
     def __float__(self) -> float:
         return self.value
