@@ -21,6 +21,7 @@ from engine.copulas.catalogue.joe import Joe
 from engine.copulas.catalogue.marshall_olkin import CuadrasAuge, MarshallOlkin, RunningMaximum
 from engine.copulas.catalogue.min_max import MinMax
 from engine.copulas.catalogue.plackett import Plackett
+from engine.copulas.catalogue.sjc import SJC
 from engine.copulas.catalogue.student_t import StudentT
 from engine.copulas.catalogue.tawn import Tawn
 from engine.copulas.empirical import Empirical
@@ -38,6 +39,7 @@ __all__ = [
     "BB7",
     "BB8",
     "FGM",
+    "SJC",
     "BrownianSupremum",
     "Clayton",
     "Comonotone",

@@ -31,6 +31,8 @@ class Family(Copula):
     strength: ClassVar[str | None] = None
     # How far along an unbounded strength the search for a tau goes.
     far_end: ClassVar[float] = 1e6
+    # Whether a ranking tries it unasked. Each such family slows every ranking.
+    usual: ClassVar[bool] = True
 
     @classmethod
     def example(cls, **chosen: float) -> Self:

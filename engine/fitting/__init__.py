@@ -18,7 +18,12 @@ from engine.fitting.observations import (
     uniform_ranks,
 )
 from engine.fitting.rolling import rolling_tau, smoothed_window, tau_band, window_copula
-from engine.fitting.rotated_family import RotatedFamily, distinct_rotations, fittable_families
+from engine.fitting.rotated_family import (
+    RotatedFamily,
+    distinct_rotations,
+    fittable_families,
+    usual_families,
+)
 from engine.fitting.tau_interval import sample_tau
 from engine.fitting.yearly import fits_by_year, parameter_path
 

@@ -15,8 +15,8 @@ from engine.fitting.observations import PseudoObservations, lagged_ranks, paired
 from engine.fitting.rotated_family import (
     RotatedFamily,
     candidates,
-    fittable_families,
     require_fittable,
+    usual_families,
 )
 from engine.supervision import stage
 
@@ -142,7 +142,7 @@ def fit_all(
     """Every fit that succeeds. `fit_one` stands in for `fit_ranks`, as when fits are cached."""
     _require_choice("method", method, METHODS)
     if families is None:
-        families = fittable_families().values()
+        families = usual_families().values()
     elif not isinstance(families, Iterable) or isinstance(families, str):
         raise InputError("families must be a list, such as [Clayton, Gumbel].", "families")
     models = [m for f in families for m in candidates(require_fittable(f, 0).family, ranks)]

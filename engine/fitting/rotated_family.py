@@ -119,6 +119,11 @@ def fittable_families() -> dict[str, type[Family]]:
     return {name: family for name, family in families().items() if has_density(family)}
 
 
+def usual_families() -> dict[str, type[Family]]:
+    """The families that a ranking tries when it is given none."""
+    return {name: f for name, f in families().items() if f.usual and has_density(f)}
+
+
 def require_fittable(given: object, rotation: object) -> RotatedFamily:
     family = require_family(given)
     if not has_density(family):

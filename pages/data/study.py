@@ -15,10 +15,10 @@ from engine.fitting import (
     distinct_rotations,
     fit_all,
     fit_ranks,
-    fittable_families,
     lagged_ranks,
     paired_ranks,
     ranked,
+    usual_families,
 )
 from pages.data.source import is_other_field, require_source
 
@@ -102,7 +102,7 @@ def family_key(state: State) -> str:
 @cache
 def models() -> dict[str, RotatedFamily]:
     """Every family and rotation, by its text in a link."""
-    families = fittable_families().values()
+    families = usual_families().values()
     return {
         link_name(m): m
         for f in families

@@ -50,7 +50,18 @@ def _bb8(u, v, t, d):
     return (1 - (1 - _joe(d * u, t) * _joe(d * v, t) / _joe(d, t)) ** (1 / t)) / d
 
 
+def _sjc(u, v, lower, upper):
+    def half(u, v, lower, upper):
+        theta = 1 / mp.log(2 - upper, 2)
+        if not lower:
+            return CDFS["Joe"](u, v, theta)
+        return _through_joe(_clayton)(u, v, theta, -1 / mp.log(lower, 2))
+
+    return (half(u, v, lower, upper) + half(1 - u, 1 - v, upper, lower) + u + v - 1) / 2
+
+
 CDFS = {
+    "SJC": _sjc,
     "Clayton": _clayton,
     "Gumbel": _gumbel,
     "Frank": _frank,

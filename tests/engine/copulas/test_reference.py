@@ -54,6 +54,7 @@ def test_extreme_parameters_against_the_definition(c):
         return
     # The textbook forms lose this many digits to cancellation.
     lost = 13 * int(args[0]) if name in ("Joe", "BB6", "BB7") else 0
+    lost += 100 * (name == "SJC")
     lost += 500 * (name in ("Frank", "BB8"))
     for u, v in POINTS:
         assert_exact(c, u, v, definitions.exact(name, args, u, v, 120 + lost))

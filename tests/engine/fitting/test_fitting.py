@@ -9,11 +9,11 @@ import engine as cs
 from engine.errors import Interrupted
 from engine.fitting.goodness import cramer_von_mises, markov_chains
 from engine.fitting.observations import paired_ranks, uniform_ranks
-from engine.fitting.rotated_family import fittable_families
+from engine.fitting.rotated_family import usual_families
 from engine.supervision import supervised
 
 REFERENCE = json.loads((Path(__file__).parent / "pyvinecopulib_fits.json").read_text())
-FAMILIES = [family for family in fittable_families().values() if family.parameters()]
+FAMILIES = [family for family in usual_families().values() if family.parameters()]
 
 
 @pytest.mark.parametrize("case", REFERENCE, ids=lambda case: case["x"])
