@@ -53,6 +53,25 @@
     row: ({ widget }) => h("div", { className: "row" }, list(widget.widgets)),
     button: ({ widget }) => h("button", { "data-widget": widget.id, onClick: () => send(widget.id, "") }, widget.label),
 
+    // Folded until it is opened, or one of its controls has a message.
+    section({ widget }) {
+      const { errors, problem } = app.session.state;
+      const blamed = [problem?.control, ...Object.keys(errors).map((id) => id.split(":")[0])];
+      const ref = (node) => {
+        if (node && widget.widgets.some(({ id }) => blamed.includes(id))) node.open = true;
+      };
+      const summary = h("summary", null, h("h2", null, widget.label));
+      return h("details", { className: "section", ref }, summary, h("div", null, list(widget.widgets)));
+    },
+
+    chips({ widget }) {
+      const chip = (name) => h("button", { key: name, "aria-label": `Remove ${name}`, onClick: () => send(widget.id, name) }, name, " ×");
+      const rest = widget.items.slice(widget.most);
+      const more = rest.length > 0 && h("details", null, h("summary", null, `and ${rest.length} more`), rest.map(chip));
+      const chips = h("div", { className: "chips" }, widget.items.slice(0, widget.most).map(chip), more);
+      return h("div", { className: "field", "data-widget": widget.id }, h("span", null, widget.label), chips);
+    },
+
     group({ widget }) {
       if (widget.folded) return h("details", null, h("summary", null, widget.label), list(widget.widgets));
       return h("div", { className: "group" }, widget.label && h("h3", null, widget.label), list(widget.widgets));

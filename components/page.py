@@ -55,6 +55,8 @@ class Page:
     controls: Sequence[Control]
     views: Sequence[View]
     presets: Sequence[Preset] = ()
+    # The sections of controls that start folded.
+    folded: tuple[str, ...] = ()
     # The copula on screen.
     copula: Callable[[State], Copula] = lambda state: state.copula
     # By destination route, for when more than the copula on screen should travel.

@@ -10,7 +10,7 @@ from components.state import State
 from engine import InputError
 
 MAX_UPLOAD_BYTES = 50 * 2**20
-_MAX_FILES = 10
+_MAX_FILES = 50
 
 
 class UploadedFile(NamedTuple):

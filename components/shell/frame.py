@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Iterator
+from itertools import groupby
 from typing import Any
 
 from components.controls.base import Widget, resolve
@@ -91,16 +92,26 @@ def _stand_in(visit: Visit, theme: Theme, culprit: str | None) -> dict[str, Any]
 
 
 def _controls(visit: Visit) -> Iterator[Widget]:
-    state, step, section = visit.scene.state, visit.step, ""
-    for control in visit.scene.shown_controls():
-        widgets = control.widgets(state[control.key], state)
-        if step is not None and control.key not in step.controls:
-            widgets = [widget for widget in leaves(widgets) if widget["id"] in step.controls]
-        if step is None and control.section and control.section != section:
-            yield {"kind": "heading", "label": control.section}
-        section = control.section
-        if widgets:
-            yield {"kind": "control", "id": control.key, "widgets": widgets}
+    state, step = visit.scene.state, visit.step
+    for section, controls in groupby(visit.scene.shown_controls(), lambda c: c.section):
+        found = []
+        for control in controls:
+            widgets = control.widgets(state[control.key], state)
+            if step is not None and control.key not in step.controls:
+                widgets = [widget for widget in leaves(widgets) if widget["id"] in step.controls]
+            if widgets:
+                found.append({"kind": "control", "id": control.key, "widgets": widgets})
+        if step is not None or not section or not found:
+            yield from found
+        elif section in visit.scene.page.folded:
+            yield {
+                "kind": "section",
+                "id": f"section {section}",
+                "label": section,
+                "widgets": found,
+            }
+        else:
+            yield from ({"kind": "heading", "label": section}, *found)
 
 
 def leaves(widgets: list[Widget]) -> Iterator[Widget]:
@@ -113,7 +124,8 @@ def leaves(widgets: list[Widget]) -> Iterator[Widget]:
 
 def _place_errors(errors: dict[str, str], controls: list[Widget]) -> dict[str, str]:
     """Each message goes to its widget, else to its control, else to the top of the page."""
-    visible = {widget.get("id") for widget in (*controls, *leaves(controls))}
+    folded = [inner for item in controls if item["kind"] == "section" for inner in item["widgets"]]
+    visible = {widget.get("id") for widget in (*controls, *folded, *leaves(controls))}
     placed: dict[str, str] = {}
     for widget_id, message in errors.items():
         place = next((id for id in (widget_id, widget_id.partition(":")[0]) if id in visible), "")

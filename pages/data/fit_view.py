@@ -18,6 +18,7 @@ from components.figures import (
 )
 from components.figures.panels import Cell
 from components.page import View
+from components.snippets import printed
 from components.state import State
 from engine import Copula, Fit, cached
 from engine.fitting import (
@@ -29,7 +30,16 @@ from engine.fitting import (
     observed_tails,
 )
 from pages.data.charts import ThinnedChart
-from pages.data.study import Study, chosen_fit, data_notes, family_key, link_name, ranking, ranks_of
+from pages.data.study import (
+    Study,
+    chosen_fit,
+    data_notes,
+    family_key,
+    link_name,
+    parameters_code,
+    ranking,
+    ranks_of,
+)
 
 _REACH = 3.6
 _MOST_POINTS = 3000
@@ -170,9 +180,14 @@ def _corners(copula: Copula) -> tuple[float, ...]:
 
 def python(state: State) -> str:
     study = Study.of(state)
-    lines = [study.code(), f"fitted = {study.fit_code(chosen_fit(study, state))}"]
-    lines.append("print(fitted.title, fitted.parameters, fitted.standard_errors, fitted.loglik)")
-    lines.append("print(fitted.sample_tau, fitted.copula.kendall_tau(), *fitted.notes)")
+    fitted = chosen_fit(study, state)
+    readings = {
+        "τ of the data": "fitted.sample_tau",
+        "τ of the fit": "fitted.copula.kendall_tau()",
+        "Log-likelihood": "fitted.loglik",
+    }
+    lines = [study.code(), f"fitted = {study.fit_code(fitted)}"]
+    lines.append(f"{parameters_code(fitted)}{printed(readings)}print(*fitted.notes)")
     if not study.serial:
         options = f"method={state.method!r}, criterion={state.criterion!r}"
         lines.append(f"for other in cs.rank_families(x, y, {options}):")

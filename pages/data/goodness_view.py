@@ -21,7 +21,7 @@ from components.state import State
 from engine import Fit, cached, goodness_of_fit
 from engine.fitting import cdf_gap, cramer_von_mises
 from pages.data.fit_view import parameter_readings
-from pages.data.study import Study, chosen_fit, data_notes, ranks_of
+from pages.data.study import Study, chosen_fit, data_notes, parameters_code, ranks_of
 
 _TITLE = "The distance in samples from the fitted copula"
 
@@ -74,8 +74,8 @@ def python(state: State) -> str:
     return f"""{study.code()}
 fitted = {study.fit_code(chosen_fit(study, state))}
 test = cs.goodness_of_fit(fitted, replicates={state.replicates}, rng={state.seed})
-print(fitted.title, fitted.parameters, fitted.standard_errors)
-print(test.statistic, test.p_value, test.error)"""
+{parameters_code(chosen_fit(study, state))}print("Distance:", test.statistic)
+print("p-value:", test.p_value, "±", test.error)"""
 
 
 TEST = View(

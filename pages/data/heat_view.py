@@ -87,7 +87,10 @@ def _verdict(found: Calibration) -> Note:
 def python(state: State) -> str:
     return f"""data = {_with_first_window(state)!r}
 found = cs.calibrate_nu(data, window={state.window}, direction={state.direction!r})
-print(found.nu, found.direction, found.rmse, found.rmse_constant, found.r_squared)"""
+print("ν per year:", found.nu, found.direction)
+print("Typical gap in τ:", found.rmse)
+print("Gap of a constant τ:", found.rmse_constant)
+print("R²:", found.r_squared)"""
 
 
 HEAT = View(

@@ -141,7 +141,10 @@ print(tau.rolling({state.average}).mean())
 tau = tau.loc[{data.start!r} : {data.end!r}]
 low, high = cs.tau_band(tau, {state.window})
 at = {_moment(state, inside)}
-print(tau.index[at], tau.iloc[at], low.iloc[at], high.iloc[at], tau.min(), tau.max())
+print("Window ends:", tau.index[at])
+print("τ in the window:", tau.iloc[at], "from", low.iloc[at], "to", high.iloc[at])
+print("Lowest in the period:", tau.min())
+print("Highest in the period:", tau.max())
 window = {copula(state)!r}
 print(window.cdf(0.5, 0.5))"""
 

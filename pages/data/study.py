@@ -5,7 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from components.controls.sources import is_other_field, require_source
 from components.figures import Note
+from components.snippets import printed
 from components.state import FixableError, State
 from engine import Fit, InputError, cached, data_copula
 from engine.data import CHANGES, ECB_CREDIT, DataCopula, returns_at_step
@@ -20,7 +22,6 @@ from engine.fitting import (
     ranked,
     usual_families,
 )
-from pages.data.source import is_other_field, require_source
 
 ALL_DATES = {"start": "", "end": ""}
 PRINT_NOTES = 'print(*data.notes, sep="\\n")'
@@ -89,6 +90,14 @@ class Study:
         if self.serial:
             return f"cs.fit_markov({family}, x, {options}, lag={self.lag})"
         return f"cs.fit({family}, x, y, {options})"
+
+
+def parameters_code(fitted: Fit) -> str:
+    readings = {
+        declared.symbol: f"fitted.parameters[{name!r}], '±', fitted.standard_errors[{name!r}]"
+        for name, declared in fitted.family.parameters().items()
+    }
+    return printed({"Family": "fitted.title"} | readings)
 
 
 def is_serial(state: State) -> bool:

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from components.controls.sources import Source, require_source
 from components.figures import Axis, Chart, Layer, Line, Note, Number, Reading, Result, Table
 from components.figures.panels import Cell
 from components.page import View
+from components.snippets import printed
 from components.state import State
 from engine import InputError
 from engine.data import column
 from pages.data.charts import BRUSH, ThinnedChart, period_span, position, thinned
-from pages.data.source import Source, require_source
 from pages.data.study import chosen_data, data_notes
 
 _ROWS_AT_EACH_END = 3
@@ -107,9 +108,15 @@ def _account(state: State, source: Source, pair: pd.DataFrame) -> Table:
 
 def python(state: State) -> str:
     source = require_source(state)
-    if source.table == "ecb" or not state.files:
-        return f"print({chosen_data(state)!r}.returns())"
-    return f"table = {source.table!r}\nprint(table, *table.attrs['notes'], sep='\\n')"
+    pair = list(dict.fromkeys([state.x, state.y]))
+    readings = {"Rows": "len(table)", "Series": "table.shape[1]"}
+    if source.table == "ecb":
+        opening = f"table = cs.ecb_rates({pair!r})\ncurrencies = cs.ecb_rates().shape[1] + 1\n"
+        readings["Series"] = "currencies * (currencies - 1)"
+    else:
+        opening = f"table = {source.table!r}\nprint(*table.attrs['notes'], sep='\\n')\n"
+    readings["Rows with both x and y"] = f"len(table[{pair!r}].dropna())"
+    return f"{opening}print(table)\n{printed(readings)}"
 
 
 TABLE = View(

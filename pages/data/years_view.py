@@ -9,7 +9,7 @@ from components.state import State
 from engine import Fit, InputError
 from engine.fitting import RotatedFamily, fits_by_year, parameter_path
 from pages.data.fit_view import estimate, parameter_readings
-from pages.data.study import Study, chosen_data, chosen_fit, data_notes
+from pages.data.study import Study, chosen_data, chosen_fit, data_notes, parameters_code
 
 _LAYOUTS = {0: "a", 1: "ab", 2: "ac/bc", 3: "ad/bd/cd"}
 
@@ -74,8 +74,7 @@ def python(state: State) -> str:
     fit_code = study.fit_code(chosen_fit(study, state))
     return f"""{study.code()}
 fitted = {fit_code}
-print(fitted.title, fitted.parameters, fitted.standard_errors)
-returns = {chosen_data(state, whole=True)!r}.returns()
+{parameters_code(chosen_fit(study, state))}returns = {chosen_data(state, whole=True)!r}.returns()
 for year, rows in returns.groupby(returns.index.year):
     x, y = rows["x"], rows["y"]
     try:

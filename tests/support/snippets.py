@@ -22,7 +22,7 @@ def assert_snippet_gives_the_readings(route, link, slow_parts=True):
     with contextlib.redirect_stdout(io.StringIO()) as output:
         exec(as_python(scene), {})
     assert output.getvalue()
-    for reading in result.readings if route != "/data" else ():
+    for reading in result.readings:
         shown = Number(reading.value) if isinstance(reading.value, int | float) else reading.value
         if isinstance(shown, str):
             continue

@@ -1,7 +1,9 @@
-"""The table that the page works on: the ECB's, or one read from the user's files."""
+"""The table that a page works on: the ECB's, or one read from the user's files."""
 
 import re
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from components.state import FixableError, State
 from engine import InputError, Interrupted
@@ -37,6 +39,8 @@ class Source:
     # The link was written for another table, so its series and period do not apply.
     replaced: bool = False
     files_edited: bool = False
+    # How many of the names each file gave.
+    widths: list[int] = field(default_factory=list)
 
     @property
     def dated(self) -> bool:
@@ -84,7 +88,9 @@ def find_source(state: State, table: str) -> Source:
         # A large file is left to the job that draws the view.
         return Source(table)
     pair = ECB_PAIR if table == "ecb" else _likely_pair(names, widths)
-    return Source(table, names, pair, reports, files_edited=state.get("files_edited", False))
+    return Source(
+        table, names, pair, reports, widths=widths, files_edited=state.get("files_edited", False)
+    )
 
 
 def _likely_pair(names: tuple[str, ...], widths: list[int]) -> tuple[str, str]:
@@ -94,6 +100,26 @@ def _likely_pair(names: tuple[str, ...], widths: list[int]) -> tuple[str, str]:
         return min(first, key=_price_rank), min(second, key=_price_rank)
     best = sorted(names, key=_price_rank)
     return best[0], best[min(1, len(best) - 1)]
+
+
+def likely_prices(source: Source) -> tuple[str, ...]:
+    """The closing prices, or else every column that is no open, high, volume or the like."""
+    if len(source.widths) > 1:
+        ends = np.cumsum(source.widths).tolist()
+        files = [
+            source.names[end - width : end] for end, width in zip(ends, source.widths, strict=True)
+        ]
+    else:
+        files = [source.names]
+    return tuple(name for names in files for name in _prices_of(names))
+
+
+def _prices_of(names: tuple[str, ...]) -> list[str]:
+    # Only beside a quote's other fields do words such as "close" single a column out.
+    if not any(map(is_other_field, names)):
+        return list(names)
+    best = min(map(_price_rank, names))
+    return [name for name in names if _price_rank(name) == best]
 
 
 def _price_rank(name: str) -> int:
