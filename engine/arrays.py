@@ -3,6 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from engine.errors import InputError
@@ -37,6 +38,16 @@ def as_probabilities(name: str, values: ArrayLike) -> Array:
 def as_result(array: ArrayLike) -> Numbers:
     array = np.asarray(array)
     return float(array) if array.ndim == 0 else array
+
+
+def labelled_like(table: object, values: ArrayLike) -> Numbers:
+    """A value or a row for each row of `table`, under its labels if it is a DataFrame."""
+    if not isinstance(table, pd.DataFrame):
+        return as_result(values)
+    array = np.asarray(values)
+    if array.ndim == 1:
+        return pd.Series(array, table.index)
+    return pd.DataFrame(array, table.index, table.columns)
 
 
 def as_generator(rng: Seed) -> np.random.Generator:

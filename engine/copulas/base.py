@@ -6,7 +6,15 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array, Numbers, Seed, as_generator, as_probabilities, as_result
+from engine.arrays import (
+    Array,
+    Numbers,
+    Seed,
+    as_generator,
+    as_probabilities,
+    as_result,
+    labelled_like,
+)
 from engine.caching import cached
 from engine.copulas import measures, numeric
 from engine.errors import InputError
@@ -36,6 +44,8 @@ class Curve(NamedTuple):
 class Copula(Value):
     """A bivariate copula. Arguments broadcast like numpy's; scalars in, floats out.
 
+    One (n, 2) array or DataFrame may stand for a method's two arguments.
+
     A subclass supplies `_cdf` or `_hfunc1`. Every other hook has a numeric method, which a closed
     form overrides. Hooks get flat arrays of one length strictly inside (0, 1), and run with numpy's
     warnings off. To use another copula, call its public methods.
@@ -44,38 +54,52 @@ class Copula(Value):
     # C(u, v) = C(v, u) for every instance, so the second h-function mirrors the first.
     exchangeable: ClassVar[bool] = False
 
-    def cdf(self, u: ArrayLike, v: ArrayLike) -> Numbers:
+    def cdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(U <= u, V <= v)."""
+        if v is None:
+            return _on_rows(self.cdf, u)
         u, v = _checked("u", u, "v", v)
         upper = np.minimum(u, v)
         # Written so that it equals the upper bound exactly on every edge.
         lower = np.maximum(upper - (1 - np.maximum(u, v)), 0)
         return as_result(np.minimum(np.maximum(self._evaluate("cdf", u, v), lower), upper))
 
-    def pdf(self, u: ArrayLike, v: ArrayLike) -> Numbers:
+    def pdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """The density of the absolutely continuous part."""
+        if v is None:
+            return _on_rows(self.pdf, u)
         return as_result(np.maximum(self._evaluate("pdf", *_checked("u", u, "v", v)), 0))
 
-    def logpdf(self, u: ArrayLike, v: ArrayLike) -> Numbers:
+    def logpdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
+        if v is None:
+            return _on_rows(self.logpdf, u)
         return as_result(self._evaluate("logpdf", *_checked("u", u, "v", v)))
 
-    def hfunc1(self, u: ArrayLike, v: ArrayLike) -> Numbers:
+    def hfunc1(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(V <= v | U = u) = dC/du."""
+        if v is None:
+            return _on_rows(self.hfunc1, u)
         u, v = _checked("u", u, "v", v)
         return _fix_ends(self._evaluate("hfunc1", u, v), v)
 
-    def hfunc2(self, u: ArrayLike, v: ArrayLike) -> Numbers:
+    def hfunc2(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(U <= u | V = v) = dC/dv."""
+        if v is None:
+            return _on_rows(self.hfunc2, u)
         u, v = _checked("u", u, "v", v)
         return _fix_ends(self._evaluate("hfunc2", u, v), u)
 
-    def hinv1(self, u: ArrayLike, p: ArrayLike) -> Numbers:
+    def hinv1(self, u: ArrayLike, p: ArrayLike | None = None) -> Numbers:
         """The p-quantile of V given U = u."""
+        if p is None:
+            return _on_rows(self.hinv1, u)
         u, p = _checked("u", u, "p", p)
         return _fix_ends(self._evaluate("hinv1", u, p), p)
 
-    def hinv2(self, p: ArrayLike, v: ArrayLike) -> Numbers:
+    def hinv2(self, p: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """The p-quantile of U given V = v."""
+        if v is None:
+            return _on_rows(self.hinv2, p)
         p, v = _checked("p", p, "v", v)
         return _fix_ends(self._evaluate("hinv2", p, v), p)
 
@@ -219,6 +243,15 @@ def require_copula(name: str, value: object) -> Copula:
 def _rank_correlation(copula: Copula, hook: str) -> float:
     with np.errstate(all="ignore"):
         return float(np.clip(getattr(copula, hook)(), -1, 1))
+
+
+def _on_rows(method: Callable[[Array, Array], Numbers], table: ArrayLike) -> Numbers:
+    points = as_probabilities("U", table)
+    if points.shape[-1:] != (2,):
+        raise InputError(
+            f"Give two arguments, or a table of two columns, not one of shape {points.shape}.", "U"
+        )
+    return labelled_like(table, method(points[..., 0], points[..., 1]))
 
 
 def _checked(name_a: str, a: ArrayLike, name_b: str, b: ArrayLike) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """Copulas of many variables."""
 
-from engine.multivariate.archimedean import ArchimedeanN
+from engine.multivariate.archimedean import ArchimedeanN, NestedArchimedean
 from engine.multivariate.base import CopulaN, pair_scores
 from engine.multivariate.correlation import (
     NotPositiveDefinite,
@@ -8,5 +8,16 @@ from engine.multivariate.correlation import (
     nearest_correlation,
 )
 from engine.multivariate.elliptical import GaussianN, StudentTN
+from engine.multivariate.factor import FactorCopula
+from engine.multivariate.vine import Vine
 
-__all__ = ["ArchimedeanN", "CopulaN", "GaussianN", "StudentTN", "nearest_correlation"]
+__all__ = [
+    "ArchimedeanN",
+    "CopulaN",
+    "FactorCopula",
+    "GaussianN",
+    "NestedArchimedean",
+    "StudentTN",
+    "Vine",
+    "nearest_correlation",
+]

@@ -1,22 +1,33 @@
 """The Gaussian and Student t copulas of a correlation matrix."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import stats
+from scipy.linalg import solve_triangular
+from scipy.special import gammaln, ndtr, ndtri
 
 from engine.arrays import Array
 from engine.copulas import Copula, Gaussian
 from engine.copulas.family import families
-from engine.multivariate.base import CopulaN
+from engine.multivariate.base import CopulaN, Order
 from engine.multivariate.correlation import checked_correlation, factor_loadings
 from engine.numerics.score_tables import log_gamma_quantile, student_scores
+from engine.numerics.student import student_cdf, student_quantile
 from engine.parameters import parameter
 from engine.recipes import register
+from engine.supervision import checkpoint
+
+# t scores are cut here, so that sums of their squares stay finite.
+_VAST = 1e140
 
 
 class _Elliptical(CopulaN):
     corr: Any  # given as any square array, and kept as a tuple of rows
+
+    exact_cdf = False
 
     def _validate(self) -> None:
         self._set("corr", checked_correlation(self.corr))
@@ -26,26 +37,80 @@ class _Elliptical(CopulaN):
         return len(self.corr)
 
     def kendall_tau(self) -> float:
-        pairs = np.array(self.corr)[np.triu_indices(self.dim, 1)]
+        pairs = self._matrix[np.triu_indices(self.dim, 1)]
         return float(2 / np.pi * np.arcsin(pairs).mean())
+
+    def kendall_matrix(self) -> Array:
+        return 2 / np.pi * np.arcsin(self._matrix)
 
     def tau_shifted(self, change: float) -> CopulaN:
         angles = np.clip(np.arcsin(self.corr) + np.pi / 2 * change, -np.pi / 2, np.pi / 2)
         return self.replace(corr=np.where(np.eye(self.dim, dtype=bool), 1.0, np.sin(angles)))
 
+    @cached_property
+    def _matrix(self) -> Array:
+        return np.array(self.corr)
+
+    @cached_property
+    def _loadings(self) -> Array:
+        return factor_loadings(self._matrix)
+
     def _correlated(self, normals: Array) -> Array:
-        return np.tensordot(factor_loadings(self.corr), normals[: self.dim], axes=1)
+        return np.tensordot(self._loadings, normals[: self.dim], axes=1)
+
+    def _root(self, order: Order) -> Array:
+        return np.asarray(np.linalg.cholesky(self._matrix[np.ix_(order, order)]), float)
+
+    def _rho(self, i: int, j: int) -> float:
+        i, j = self._two_variables(i, j)
+        return self.corr[i][j]
+
+    def _residuals(self, normals: Array, variable: int) -> tuple[Array, Array]:
+        """Each variable's slope on one of them, and draws of what that one leaves unexplained."""
+        x = self._correlated(normals)
+        slopes = self._matrix[variable].reshape(-1, *[1] * (x.ndim - 1))
+        return slopes, x - slopes * x[variable]
+
+    def _cdf(self, u: Array) -> Array:
+        values = np.empty(u.shape[1])
+        for index, point in enumerate(u.T):
+            checkpoint(index / values.size)
+            values[index] = self._orthant(point)
+        return values
+
+    def _orthant(self, point: Array) -> float:
+        raise NotImplementedError
 
 
 @register
 class GaussianN(_Elliptical):
     """The Gaussian copula of a correlation matrix."""
 
+    title = "Gaussian"
+
     def scores(self, normals: Array) -> Array:
         return self._correlated(normals)
 
+    def scores_given(self, normals: Array, variable: int, level: float) -> Array:
+        slopes, residuals = self._residuals(normals, variable)
+        return slopes * ndtri(level) + residuals
+
     def pair(self, i: int = 0, j: int = 1) -> Copula:
-        return Gaussian(self.corr[i][j])
+        return Gaussian(self._rho(i, j))
+
+    def _orthant(self, point: Array) -> float:
+        law = stats.multivariate_normal(cov=self._matrix, seed=0, abseps=2e-5, maxpts=2**20)
+        return float(law.cdf(ndtri(point)))
+
+    def _logpdf(self, u: Array) -> Array:
+        return gaussian_logpdf(ndtri(u), self._root(self.order()))
+
+    def _rosenblatt(self, u: Array, order: Order) -> Array:
+        shocks = solve_triangular(self._root(order), ndtri(u[list(order)]), lower=True)
+        return ndtr(shocks)[np.argsort(order)]
+
+    def _inverse_rosenblatt(self, w: Array, order: Order) -> Array:
+        return ndtr(self._root(order) @ ndtri(w[list(order)]))[np.argsort(order)]
 
 
 @register
@@ -54,13 +119,71 @@ class StudentTN(_Elliptical):
 
     df: float = parameter("ν", "degrees of freedom", "[0.5, 1e6]", typical=(2, 30), start=4)
 
+    title = "Student t"
+
     @property
     def streams(self) -> int:
+        return self.dim + 1
+
+    @property
+    def streams_given(self) -> int:
         return self.dim + 1
 
     def scores(self, normals: Array) -> Array:
         log_variance = log_gamma_quantile(self.df / 2, normals[-1]) - math.log(self.df / 2)
         return student_scores(self.df, self._correlated(normals) * np.exp(-log_variance / 2))
 
+    def scores_given(self, normals: Array, variable: int, level: float) -> Array:
+        slopes, residuals = self._residuals(normals, variable)
+        x = float(_t_scores(np.array([level]), self.df)[0])
+        log_gamma = log_gamma_quantile((self.df + 1) / 2, normals[-1])
+        spread = math.sqrt((self.df + x * x) / 2) * np.exp(-log_gamma / 2)
+        return student_scores(self.df, slopes * x + spread * residuals)
+
     def pair(self, i: int = 0, j: int = 1) -> Copula:
-        return families()["StudentT"].example(rho=self.corr[i][j], df=self.df)
+        return families()["StudentT"].example(rho=self._rho(i, j), df=self.df)
+
+    def _orthant(self, point: Array) -> float:
+        law = stats.multivariate_t(shape=self._matrix, df=self.df)
+        return float(law.cdf(_t_scores(point, self.df), maxpts=2**17, random_state=0))
+
+    def _logpdf(self, u: Array) -> Array:
+        return student_logpdf(_t_scores(u, self.df), self._root(self.order()), self.df)
+
+    def _rosenblatt(self, u: Array, order: Order) -> Array:
+        shocks = solve_triangular(self._root(order), _t_scores(u[list(order)], self.df), lower=True)
+        w, spread = np.empty_like(u), np.full(u.shape[1], self.df)
+        for before, (variable, shock) in enumerate(zip(order, shocks, strict=True)):
+            df = self.df + before
+            w[variable] = student_cdf(shock * np.sqrt(df / spread), df)
+            spread += shock**2
+        return w
+
+    def _inverse_rosenblatt(self, w: Array, order: Order) -> Array:
+        shocks, spread = np.empty_like(w), np.full(w.shape[1], self.df)
+        for before, variable in enumerate(order):
+            df = self.df + before
+            shocks[before] = np.clip(
+                _t_scores(w[variable], df) * np.sqrt(spread / df), -_VAST, _VAST
+            )
+            spread += shocks[before] ** 2
+        return student_cdf(self._root(order) @ shocks, self.df)[np.argsort(order)]
+
+
+def gaussian_logpdf(x: Array, root: Array) -> Array:
+    """The copula's log density at normal scores x, given the correlations' Cholesky root."""
+    shocks = solve_triangular(root, x, lower=True)
+    return (x * x - shocks * shocks).sum(axis=0) / 2 - np.log(np.diag(root)).sum()
+
+
+def student_logpdf(x: Array, root: Array, df: float) -> Array:
+    """The same at t scores."""
+    dim, shocks = len(x), solve_triangular(root, x, lower=True)
+    peak = gammaln((df + dim) / 2) + (dim - 1) * gammaln(df / 2) - dim * gammaln((df + 1) / 2)
+    joint = (df + dim) * np.log1p((shocks * shocks).sum(axis=0) / df)
+    margins = (df + 1) * np.log1p(x * x / df).sum(axis=0)
+    return peak - np.log(np.diag(root)).sum() + (margins - joint) / 2
+
+
+def _t_scores(u: Array, df: float) -> Array:
+    return np.clip(student_quantile(u, df), -_VAST, _VAST)
