@@ -11,6 +11,7 @@ from typing import Any
 from engine import (
     convolution,
     copulas,
+    credit,
     data,
     evolution,
     fitting,
@@ -25,6 +26,7 @@ from engine.arrays import Array
 from engine.caching import cached
 from engine.convolution import *
 from engine.copulas import *
+from engine.credit import *
 from engine.data import *
 from engine.errors import DataWarning, InputError, Interrupted
 from engine.evolution import *
@@ -54,6 +56,7 @@ __all__ += data.__all__
 __all__ += fitting.__all__
 __all__ += risk.__all__
 __all__ += pricing.__all__
+__all__ += credit.__all__
 __all__ += sorted(set(_REGISTRY) - set(__all__))
 
 keep_former_homes(globals())
