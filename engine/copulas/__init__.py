@@ -20,9 +20,28 @@ from engine.copulas.catalogue.husler_reiss import HuslerReiss
 from engine.copulas.catalogue.joe import Joe
 from engine.copulas.catalogue.marshall_olkin import CuadrasAuge, MarshallOlkin, RunningMaximum
 from engine.copulas.catalogue.min_max import MinMax
+from engine.copulas.catalogue.nelsen_non_strict import (
+    Nelsen2,
+    Nelsen7,
+    Nelsen8,
+    Nelsen11,
+    Nelsen15,
+    Nelsen21,
+    Nelsen22,
+)
+from engine.copulas.catalogue.nelsen_steep import Nelsen18, Nelsen19, Nelsen20
+from engine.copulas.catalogue.nelsen_strict import (
+    Nelsen10,
+    Nelsen12,
+    Nelsen13,
+    Nelsen14,
+    Nelsen16,
+    Nelsen17,
+)
 from engine.copulas.catalogue.plackett import Plackett
 from engine.copulas.catalogue.sjc import SJC
 from engine.copulas.catalogue.student_t import StudentT
+from engine.copulas.catalogue.student_t_ev import StudentTEV
 from engine.copulas.catalogue.tawn import Tawn
 from engine.copulas.empirical import Empirical
 from engine.copulas.family import Family, families
@@ -60,9 +79,26 @@ __all__ = [
     "MarshallOlkin",
     "MinMax",
     "Mixture",
+    "Nelsen2",
+    "Nelsen7",
+    "Nelsen8",
+    "Nelsen10",
+    "Nelsen11",
+    "Nelsen12",
+    "Nelsen13",
+    "Nelsen14",
+    "Nelsen15",
+    "Nelsen16",
+    "Nelsen17",
+    "Nelsen18",
+    "Nelsen19",
+    "Nelsen20",
+    "Nelsen21",
+    "Nelsen22",
     "Plackett",
     "RunningMaximum",
     "StudentT",
+    "StudentTEV",
     "Tawn",
     "families",
     "pearson_correlation",

@@ -23,7 +23,7 @@ def test_the_generator_gives_the_copula(c):
 @pytest.mark.parametrize("c", [c for c in MEMBERS if c != cs.Countermonotone()], ids=repr)
 def test_its_derivatives_give_the_conditional_law_and_the_density(c):
     inside = c.cdf(U, V) > 0
-    u, v = U[inside], V[inside]
+    u, v, c = U[inside], V[inside], c._with_generator()
     with np.errstate(all="ignore"):
         np.testing.assert_allclose(Archimedean._hfunc1(c, u, v), c.hfunc1(u, v), atol=1e-9)
         np.testing.assert_allclose(Archimedean._logpdf(c, u, v), c.logpdf(u, v), atol=1e-8)
