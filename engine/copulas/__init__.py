@@ -44,7 +44,7 @@ from engine.copulas.catalogue.student_t import StudentT
 from engine.copulas.catalogue.student_t_ev import StudentTEV
 from engine.copulas.catalogue.tawn import Tawn
 from engine.copulas.empirical import Empirical
-from engine.copulas.family import Family, families
+from engine.copulas.family import Family, families, traits
 from engine.copulas.khoudraji import Khoudraji
 from engine.copulas.measures import cell_masses, extrapolated_spearman_rho, table_spearman_rho
 from engine.copulas.mixture import Mixture

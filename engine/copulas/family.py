@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.optimize import brentq
 
+from engine.caching import cached
 from engine.copulas.base import Copula
 from engine.errors import InputError
 from engine.parameters import Domain
@@ -136,6 +137,21 @@ def families() -> dict[str, type[Family]]:
         for name, builder in REGISTRY.items()
         if isinstance(builder, type) and issubclass(builder, Family)
     }
+
+
+@cached
+def traits(family: type[Family]) -> tuple[str, ...]:
+    """What its unrotated members can have: a lower or upper tail, positive or negative tau."""
+    example = family.example()
+    lower, upper = example.tail_dependence()
+    low, high = example.tau_range()
+    found = {
+        "lower": lower > 0,
+        "upper": upper > 0,
+        "positive": high > 1e-6,
+        "negative": low < -1e-6,
+    }
+    return tuple(name for name, has in found.items() if has)
 
 
 def require_family(family: object, argument: str = "family") -> type[Family]:

@@ -49,12 +49,17 @@ def spearman_rho(copula: Measurable) -> float:
 def _settled(estimates: Iterator[tuple[object, Estimate]]) -> float:
     """The best estimate so far, once it is good enough. Later ones cost more, so ask less."""
     finest: dict[object, Estimate] = {}
+    moved = 0.0
     for attempt, (method, estimate) in enumerate(estimates):
+        if method == "table":
+            moved = abs(estimate.value - finest.get(method, estimate).value)
         finest[method] = estimate
         best = min(finest.values(), key=lambda found: found.error)
         if best.error < (1e-6 if attempt < 2 else 5e-6):
-            break
-    return best.value
+            return best.value
+    # A ridge that thins without end keeps moving the table by more than its own estimate.
+    finest["table"] = finest["table"]._replace(error=max(finest["table"].error, moved))
+    return min(finest.values(), key=lambda found: found.error).value
 
 
 def _estimates(
@@ -86,7 +91,7 @@ def _estimates(
             steps = np.abs(np.diff(values[-3:]))
             error = max(steps[1], steps[0] / 4)
             yield copula, Estimate(values[-1], error)
-            if error > 1e-3:
+            if error > 2e-3:
                 break
     yield "table", from_table(2 * _CELLS)
     yield "table", from_table(4 * _CELLS)
@@ -139,7 +144,7 @@ def kendall_function(copula: Measurable, t: Array) -> Array:
     """Each cell's mass is spread evenly over the values that C takes in it; heavy cells split."""
     table, nodes = _table(copula, _CELLS), _nodes(_CELLS)
     masses = cell_masses(table)
-    heavy = masses > 2e-3
+    heavy = masses > 1e-3
     light = _mass_below(t, masses[~heavy], table[:-1, :-1][~heavy], table[1:, 1:][~heavy])
     if not heavy.any():
         return light

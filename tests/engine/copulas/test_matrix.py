@@ -6,6 +6,7 @@ from scipy import stats
 
 import engine as cs
 from engine.copulas import measures
+from engine.numerics.quadrature import crowded_ends
 from tests.engine.copulas.members import FAMILIES, across_tau, at_domain_ends, extremes
 from tests.support.copula_laws import assert_copula, assert_derivatives_agree, assert_points_follow
 
@@ -102,9 +103,9 @@ def test_stated_tails_are_the_limits(family):
 
 @each_family
 def test_density_and_curves_hold_all_the_mass(family):
-    c, nodes = family.example(), (np.arange(400) + 0.5) / 400
-    # A different offset keeps the nodes off the diagonals.
-    spread = c.pdf(nodes[:, None], (np.arange(401) + 0.5) / 401).mean()
+    c, u, (x, weights) = family.example(), (np.arange(300)[:, None] + 0.5) / 300, crowded_ends(150)
+    # The nodes crowd toward the diagonal, where some ridges thin without end.
+    spread = np.mean((u * c.pdf(u, u * x) + (1 - u) * c.pdf(u, u + (1 - u) * x)) @ weights)
     assert spread + c.singular_share() == pytest.approx(1, abs=0.005)
 
 
