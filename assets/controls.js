@@ -50,7 +50,7 @@
     upload: (props) => h(app.Upload, props),
     heading: ({ widget }) => h("h2", null, widget.label),
     control: ({ widget }) => h("div", { className: "control" }, list(widget.widgets)),
-    row: ({ widget }) => h("div", { className: "row" }, list(widget.widgets)),
+    row: ({ widget }) => (widget.traits ? h(app.FamilyRow, { widget }, list(widget.widgets)) : h("div", { className: "row" }, list(widget.widgets))),
     button: ({ widget }) => h("button", { "data-widget": widget.id, onClick: () => send(widget.id, "") }, widget.label),
 
     // Folded until it is opened, or one of its controls has a message.

@@ -27,7 +27,8 @@ interface SessionState {
 interface Copulascope
   extends Partial<
     Record<
-      | "Channel" | "Controls" | "Dialog" | "Entry" | "IconButton" | "Link" | "Markdown" | "Menu" | "Message" | "Plot"
+      | "Channel" | "Controls" | "Dialog" | "Entry" | "FamilyRow" | "Finder"
+      | "IconButton" | "Link" | "Markdown" | "Menu" | "Message" | "Plot"
       | "Progress" | "Results" | "Segments" | "Slider" | "Table" | "Upload" | "UploadList" | "Workbench",
       Component
     >

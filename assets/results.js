@@ -33,7 +33,9 @@
     text: ({ panel }) => h("div", { className: "scroll", tabIndex: 0 }, h(app.Markdown, { text: panel.markdown })),
     gallery({ panel }) {
       const className = panel.cards.some((card) => card.text) ? "scroll gallery wordy" : "scroll gallery";
-      return h("div", { className }, panel.cards.map((card) => h(Card, { key: card.title, card })));
+      const draw = (cards) => h("div", { className }, cards.map((card) => h(Card, { key: card.title, card })));
+      if (!panel.cards.some((card) => card.traits)) return draw(panel.cards);
+      return h(app.Finder, { items: panel.cards, words: (card) => `${card.title} ${card.traits}`, draw });
     },
   };
   /** @type {Component} */

@@ -216,6 +216,7 @@ class Card:
     text: str = ""
     image: str = ""  # a data URI, as from `components.figures.thumbnail`
     selected: bool = False
+    traits: str | None = None  # words that a search finds it by; a gallery with any has filters
     edits: Edits | None = None
     route: str | None = None
     link: Link | None = None

@@ -1,17 +1,20 @@
 """A thumbnail of every family, to choose from."""
 
+import re
+
 import engine as cs
 from components.controls.editors import editor_for
+from components.controls.editors.copulas import GROUP_ORDER
 from components.figures import Card, Gallery, Result, copula_map, thumbnail
 from components.page import View
 from components.state import State
 from engine import cached
+from engine.copulas import traits
 from pages.families import about
 
 # Thumbnails follow tau in steps, so that a drag seldom redraws them all.
 _TAU_STEP, _STEPS = 0.25, 3
 _DOTS = 300
-_GROUPS = ["Reference", "Elliptical", "Archimedean", "Extreme value", "Other"]
 _SHORT_TITLES = {
     "AMH": "AMH",
     "BrownianSupremum": "Supremum",
@@ -21,25 +24,26 @@ _SHORT_TITLES = {
     "GumbelBarnett": "Barnett",
     "MinMax": "Min and max",
     "RunningMaximum": "Running max",
+    "SJC": "SJC",
 }
 
 
-def _place(name: str) -> tuple[int, int]:
+def _place(name: str) -> tuple[int, int, list[int]]:
     family = cs.families()[name]
-    return [*_GROUPS, family.group].index(family.group), len(family.parameters())
+    number = [int(digits) for digits in re.findall(r"\d+", name)]
+    return [*GROUP_ORDER, family.group].index(family.group), len(family.parameters()), number
 
 
 @cached
-def _all_thumbnails() -> dict[int, dict[str, str]]:
-    """Drawn together when the gallery opens, so that no drag waits for a set."""
-    return {steps: _thumbnails(steps * _TAU_STEP) for steps in range(-_STEPS, _STEPS + 1)}
-
-
-def _thumbnails(tau: float) -> dict[str, str]:
-    """What choosing each family gives at this tau; at 0, each family's example."""
+def _thumbnail(name: str, tau: float) -> str:
+    """What choosing the family gives at this tau; at 0, its example."""
     editor, state = editor_for(cs.Gaussian.from_tau(tau)), State(hold_tau=tau != 0)
-    names = sorted(cs.families(), key=_place)
-    return {name: thumbnail(editor.edit(["family"], name, state), _DOTS) for name in names}
+    return thumbnail(editor.edit(["family"], name, state), _DOTS)
+
+
+@cached
+def _thumbnails(tau: float) -> dict[str, str]:
+    return {name: _thumbnail(name, tau) for name in sorted(cs.families(), key=_place)}
 
 
 def draw(state: State) -> Result:
@@ -52,9 +56,10 @@ def draw(state: State) -> Result:
             _SHORT_TITLES.get(name, families[name].title),
             image=image,
             selected=families[name] is chosen,
+            traits=" ".join([families[name].title, families[name].group, *traits(families[name])]),
             edits={"copula:family": name},
         )
-        for name, image in _all_thumbnails()[steps].items()
+        for name, image in _thumbnails(tau).items()
     ]
     title = (
         f"Each family at τ = {tau:g}, or as near as it comes"

@@ -1,6 +1,7 @@
 import pytest
 
 import engine as cs
+from components.controls.editors import editor_for
 from tests.support.frames import show, widgets
 
 
@@ -63,3 +64,18 @@ def test_every_margin_can_be_chosen(law):
 
 def test_an_edit_for_a_widget_that_is_gone_gets_a_message():
     assert "no longer applies" in show("/families", {"copula:rho": "0.5"})["errors"]["copula"]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("Clayton", "lower positive negative"),
+        ("Gaussian", "positive negative"),
+        ("Nelsen7", "negative"),
+        ("Nelsen18", "upper positive"),
+        ("SJC", "lower upper positive"),
+    ],
+)
+def test_the_search_knows_each_familys_tails_and_signs(name, expected):
+    row = editor_for(cs.Gumbel(2)).widgets("copula:", "Copula")[0]
+    assert row["traits"][name] == expected

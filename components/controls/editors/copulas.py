@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from typing import Any
 
 import engine as cs
@@ -10,11 +11,11 @@ from components.controls.base import Widget, read_number
 from components.controls.editors.fields import FieldEditor, editor_for, words
 from components.state import State
 from engine.caching import cached
-from engine.copulas.family import Family
+from engine.copulas.family import Family, traits
 from engine.copulas.rotation import Turned, turn_of
 from engine.parameters import Domain, Parameter
 
-_GROUP_ORDER = ["Reference", "Elliptical", "Archimedean"]
+GROUP_ORDER = ["Reference", "Elliptical", "Archimedean", "Extreme value", "Other"]
 _BUILT = {
     "Mixture": "Mixture",
     "Khoudraji": "Khoudraji (asymmetric)",
@@ -50,7 +51,7 @@ class CopulaEditor(FieldEditor):
             options = [(name, words(name), "From another page"), *options]
         family = widgets.select(prefix + "family", label, name, options)
         rotation = widgets.select(prefix + "turn", "Rotation", turn, _TURNS.items())
-        return widgets.row(family, rotation | {"narrow": True})
+        return widgets.row(family, rotation | {"narrow": True}) | {"traits": _family_traits()}
 
 
 @editor_for.register(Family)
@@ -137,11 +138,17 @@ def _scaled(weights: list[float], total: float) -> list[float]:
 
 @cached
 def _family_options() -> list[tuple[str, str, str]]:
-    def place(option: tuple[str, str, str]) -> tuple[int, str]:
-        return [*_GROUP_ORDER, option[2]].index(option[2]), option[2]
+    def place(option: tuple[str, str, str]) -> tuple[int, str, list[int]]:
+        number = [int(digits) for digits in re.findall(r"\d+", option[0])]
+        return [*GROUP_ORDER, option[2]].index(option[2]), option[2], number
 
     named = [(name, family.title, family.group) for name, family in cs.families().items()]
     return [*sorted(named, key=place), *((name, title, "Build") for name, title in _BUILT.items())]
+
+
+@cached
+def _family_traits() -> dict[str, str]:
+    return {name: " ".join(traits(family)) for name, family in cs.families().items()}
 
 
 def _turned(copula: cs.Copula, turn: str) -> cs.Copula:
