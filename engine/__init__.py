@@ -16,6 +16,7 @@ from engine import (
     evolution,
     fitting,
     fourier,
+    levy,
     margins,
     multivariate,
     pricing,
@@ -33,6 +34,7 @@ from engine.evolution import *
 from engine.fitting import *
 from engine.former_homes import keep_former_homes
 from engine.fourier import *
+from engine.levy import *
 from engine.margins import *
 from engine.multivariate import *
 from engine.parameters import Domain
@@ -52,6 +54,7 @@ __all__ += evolution.__all__
 __all__ += processes.__all__
 __all__ += convolution.__all__
 __all__ += fourier.__all__
+__all__ += levy.__all__
 __all__ += data.__all__
 __all__ += fitting.__all__
 __all__ += risk.__all__

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pages import convolution, data, evolution, families, fourier, home, pricing, processes
+from pages import convolution, data, evolution, families, fourier, home, jumps, pricing, processes
 
 _TOPICS = (
     families.page,
@@ -11,6 +11,7 @@ _TOPICS = (
     convolution.page,
     pricing.page,
     fourier.page,
+    jumps.page,
     data.page,
 )
 

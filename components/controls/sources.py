@@ -69,6 +69,7 @@ def reading_options(state: State) -> Options:
         None if state.encoding == "auto" else state.encoding,
         state.sheet or None,
         state.skip_unreadable,
+        state.get("events", False),
     )
 
 

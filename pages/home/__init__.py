@@ -37,6 +37,7 @@ _EMBLEMS = {
     "/convolution": "Gumbel(2.5)",
     "/pricing": "MarshallOlkin(0.6, 0.85)",
     "/fourier": "StudentT(0.2, 0.7)",
+    "/jumps": "poisson_copula(PoissonPair(4, 4, 3.6), 0.5)",
     "/data": "data_copula('ecb', 'EUR/JPY', 'CHF/JPY', start='2015-01-01', end='2016-12-31')",
 }
 

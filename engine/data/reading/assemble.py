@@ -131,6 +131,9 @@ class _Assembly:
         local, east = found.dates
         dates = Dates(local[rows], None if east is None else east[rows])
         frame.index = pd.DatetimeIndex(days_or_instants(dates, self.report), name="Date")
+        if self.options.events:
+            kinds = {self.names[i]: self.body.cells(i).texts(rows) for i in labels}
+            return timeline.as_events(frame, kinds, self.report)
         stacked = not frame.index.is_unique and frame.index.nunique() < 0.7 * len(frame)
         if not frame.empty and (stacked or may_mix_zones(frame)):
             for i in labels:

@@ -32,6 +32,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     skip_unreadable: bool = False,
+    events: bool = False,
 ) -> pd.DataFrame:
     """A table of floats from a file, with its dates ascending in the index if it has any.
 
@@ -48,6 +49,9 @@ def read_table(
         By default, the first visible sheet with a dated table.
     skip_unreadable : bool
         Take a cell that cannot be read as missing, instead of refusing the file.
+    events : bool
+        The rows are events, such as losses, and a date may have several. They are kept, a
+        microsecond apart.
 
     Returns
     -------
@@ -59,7 +63,7 @@ def read_table(
     >>> cs.read_table(b"Datum;Gold\\n14.03.2024;1.985,20\\n13.03.2024;1.979,05")["Gold"].tolist()
     [1979.05, 1985.2]
     """
-    options = Options(date_order, decimal, encoding, sheet, skip_unreadable)
+    options = Options(date_order, decimal, encoding, sheet, skip_unreadable, events)
     sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     readings = read_files([_load(item, place) for place, item in enumerate(sources, 1)], options)
     table = join(readings)

@@ -31,6 +31,7 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     skip_unreadable: bool = False
+    events: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in (("date_order", DATE_ORDERS), ("decimal", DECIMALS)):

@@ -81,6 +81,23 @@ def pivot_by_label(frame: pd.DataFrame, labels: np.ndarray, certain: bool) -> pd
     return pd.DataFrame(series)
 
 
+def as_events(frame: pd.DataFrame, labels: dict[str, np.ndarray], report: Report) -> pd.DataFrame:
+    """Every row, a microsecond after the last of its date. One column is split by its labels."""
+
+    def apart(*keys: np.ndarray) -> pd.DataFrame:
+        places = frame.groupby([frame.index, *keys]).cumcount().to_numpy()
+        return frame.set_axis((frame.index + pd.to_timedelta(places, "us")).rename("Date"))
+
+    for name, kinds in labels.items() if frame.shape[1] == 1 else ():
+        if len(set(kinds)) > 1 and (wide := pivot_by_label(apart(kinds), kinds, False)) is not None:
+            report.note(
+                f"Each entry of {name!r} is a series of its own. Where several have rows on one "
+                "date, their first rows are taken as one event, and so on."
+            )
+            return wide.sort_index()
+    return apart().sort_index()
+
+
 def one_row_a_date(frame: pd.DataFrame, lines: np.ndarray, report: Report) -> pd.DataFrame:
     if not frame.index.is_unique:
         by_date = frame.groupby(level=0)

@@ -1,0 +1,130 @@
+"""The law of summed jumps, from their characteristic function.
+
+The inversion (Gil-Pelaez, 1951) runs over frequencies spaced evenly in their logarithm, and each
+point x uses them up to a fixed multiple of 1 / x. So one grid serves a rare jump of any size, a
+tail with no mean and the near-normal sum of millions. The atom at 0 is taken out first.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import erfc
+
+from engine.arrays import Array
+from engine.caching import cached
+from engine.levy.copulas import LevyCopula
+from engine.levy.margins import Cells, JumpProcess
+
+
+class Grain(NamedTuple):
+    """The resolution of an inversion."""
+
+    cells: int  # bands of size
+    step: float  # in the logarithm of the frequency
+    widest: float = 14  # the range of values covered, as a logarithm
+
+
+@dataclass(frozen=True)
+class Bands:
+    """A process's jumps in bands. Within one, the density is linear and has the right mean."""
+
+    sides: list[Cells]
+
+    @cached_property
+    def rates(self) -> Array:
+        return np.concatenate([np.diff(side.levels) for side in self.sides])
+
+    @cached_property
+    def means(self) -> Array:
+        return np.concatenate([side.sign * side.means for side in self.sides])
+
+    def transform(self, frequencies: Array) -> np.ndarray:
+        """E exp(iωx) - 1 by (frequency, band), with all its digits where it is small."""
+        middles = np.concatenate([s.sign * (s.sizes[:-1] + s.sizes[1:]) / 2 for s in self.sides])
+        halves = np.concatenate([-np.diff(side.sizes) / 2 for side in self.sides])
+        angle, phase = np.outer(frequencies, halves), np.outer(frequencies, middles / 2)
+        near, square = angle < 0.03, angle * angle
+        with np.errstate(all="ignore"):
+            flat = np.where(near, square * (square / 120 - 1 / 6), np.sin(angle) / angle - 1)
+            slope = np.where(near, 1 - square / 10, 3 * (1 + flat - np.cos(angle)) / square)
+        shape = flat + 1j * (slope * np.outer(frequencies, self.means - middles))
+        sine = np.sin(phase)
+        turn = 2 * sine * (1j * np.cos(phase) - sine)
+        return turn * (1 + shape) + shape
+
+
+@cached
+def bands(process: JumpProcess, t: float, count: int) -> Bands:
+    with np.errstate(all="ignore"):
+        return Bands(process._cells(t, count))
+
+
+def joint_rates(copula: LevyCopula, first: Bands, second: Bands) -> Array:
+    """The yearly rate of common jumps in each pair of bands."""
+
+    def block(a: Cells, b: Cells) -> Array:
+        table = np.asarray(copula.rate(a.sign * a.levels[:, None], b.sign * b.levels))
+        return np.diff(np.diff(table, axis=0), axis=1)
+
+    return np.block([[block(a, b) for b in second.sides] for a in first.sides])
+
+
+class Inversion:
+    """Frequencies that suit a sum of jumps, given the mean `counts` of jumps of each size.
+
+    `rarest` is the least chance that is to be resolved at either end.
+    """
+
+    def __init__(self, sizes: Array, counts: Array, grain: Grain, rarest: float) -> None:
+        step, depth = grain.step, math.exp(-grain.widest)
+        order = np.argsort(-np.abs(sizes))
+        sizes, counts = sizes[order], counts[order]
+        beyond = np.cumsum(counts)
+
+        def size_at(count: float) -> float:
+            return abs(sizes[min(int(np.searchsorted(beyond, count)), sizes.size - 1)])
+
+        def moments(largest: float) -> tuple[float, float]:
+            kept = np.clip(sizes / largest, -1, 1)
+            return largest * float(counts @ kept), largest * math.sqrt(counts @ kept**2)
+
+        moving = -math.expm1(-beyond[-1])
+        largest = size_at(rarest * moving)
+        mean, spread = moments(max(size_at(moving / 2), largest * depth))
+        # Many jumps of one sign carry the law away from 0, and then sizes count from its middle.
+        self.centre = mean if abs(mean) > 4 * spread else 0.0
+        self.spread = spread
+        far_mean, far_spread = moments(largest)
+        self.top = largest + abs(far_mean - self.centre) + 5 * far_spread
+        least = size_at(-math.log(math.exp(-beyond[-1]) + 2e-3 * moving))
+        self.bottom = 2 * spread if self.centre else max(least, self.top * depth)
+        self.top = max(self.top, 8 * self.bottom)
+        # Jumps of nearly one size make a law of separate humps, which takes a finer grid.
+        quartiles = size_at(beyond[-1] / 4) / max(size_at(beyond[-1] * 3 / 4), 1e-100)
+        step *= min(max(2 * math.log(max(quartiles, 1)), 0.4), 1) if quartiles else 1
+        # The grid resolves exp(iωx) while ωx is well below 2π / step.
+        self.reach = 3.2 / step
+        s = np.arange(-3.3, 1.7 + math.log(self.top / self.bottom), step)
+        self.frequencies = self.reach / self.top * np.exp(s - 1.5 - np.exp(-s))
+        self.weights = step * (1 + np.exp(-s)) / math.pi
+
+    def taper(self, distance: Array) -> Array:
+        """The weights of the frequencies, by (point, frequency)."""
+        shares = np.outer(np.maximum(distance, self.bottom), self.frequencies / self.reach)
+        return self.weights * erfc(9 * (shares - 0.55)) / 2
+
+    def below(self, x: Array) -> np.ndarray:
+        """Rows r for which 1/2 + Re(r @ exp(iωX)) is 1 where X is below x, and else 0."""
+        return (
+            1j * self.taper(np.abs(x - self.centre)) * np.exp(-1j * np.outer(x, self.frequencies))
+        )
+
+    def points(self, signs: set[int], count: int) -> Array:
+        """Rising values across the law, which has jumps of these signs."""
+        if self.centre or len(signs) > 1:
+            end = math.asinh(2 * self.top / self.bottom)
+            return self.centre + self.bottom / 2 * np.sinh(np.linspace(-end, end, count))
+        return np.sort(min(signs) * np.geomspace(self.bottom / 2, self.top, count))
