@@ -3,14 +3,17 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.copulas.base import Copula
 from engine.copulas.family import Family
 from engine.errors import InputError
 from engine.fitting import search, ties, uncertainty
+from engine.fitting.many import fit_many, model_kind
 from engine.fitting.observations import PseudoObservations, lagged_ranks, paired_ranks
 from engine.fitting.rotated_family import (
     RotatedFamily,
@@ -18,6 +21,7 @@ from engine.fitting.rotated_family import (
     require_fittable,
     usual_families,
 )
+from engine.multivariate import CopulaN
 from engine.supervision import stage
 
 METHODS = {"mle": search.maximum_likelihood, "itau": search.tau_inversion}
@@ -68,32 +72,47 @@ class Fit:
     def bic(self) -> float:
         return math.log(self.size) * len(self.parameters) - 2 * self.loglik
 
+    def summary(self) -> pd.DataFrame:
+        """Each parameter's estimate and standard error."""
+        columns = {"estimate": self.parameters, "standard error": self.standard_errors}
+        return pd.DataFrame(columns, dtype=float)
+
 
 def fit(
-    family: type[Family] | str,
+    family: type[Family] | type[CopulaN] | str,
     x: ArrayLike,
     y: ArrayLike | None = None,
     method: str = "mle",
     *,
     rotation: int = 0,
-) -> Fit:
-    """Fit a family to the ranks of two variables.
+    families: Iterable[type[Family] | str] | None = None,
+    criterion: str = "aic",
+    trees: int | None = None,
+) -> Any:
+    """Fit a family to the ranks of two variables, or a model to those of many.
 
     Parameters
     ----------
     family : class or str
-        A family such as `Clayton`, or its name in any case.
+        A family such as `Clayton`, a model such as `StudentTN` or `Vine`, or its name in any case.
     x, y : array_like
-        Two series or, with y left out, a table of two columns. Rows with a missing value are
+        Two series or, with y left out, a table. Rows with a missing value are
         dropped. Two pandas Series meet on their labels; if they have one length and different
         labels, they are paired by position with a `DataWarning`.
     method : {"mle", "itau"}
         Pseudo-likelihood, or inversion of Kendall's tau. Both allow for ties.
     rotation : {0, 90, 180, 270}
+    families : list, optional
+        What a model's edges, links or nodes are chosen from.
+    criterion : {"aic", "bic"}
+        What they are chosen by.
+    trees : int, optional
+        Truncates a vine.
 
     Returns
     -------
-    Fit
+    Fit or FitN
+        With `copula`, `loglik`, `aic`, `bic`, `notes` and `summary()`.
 
     Examples
     --------
@@ -101,6 +120,14 @@ def fit(
     >>> round(cs.fit("gumbel", returns).copula.theta, 2)
     1.58
     """
+    if kind := model_kind(family):
+        _require_choice("method", method, METHODS)
+        _require_choice("criterion", criterion, CRITERIA)
+        if y is not None or rotation:
+            raise InputError(f"{kind.__name__} takes one table, and no y or rotation.", "y")
+        return fit_many(kind, x, method, families, criterion, trees)
+    if families is not None or trees is not None:
+        raise InputError("families and trees are for a model such as Vine. Leave them out.")
     return fit_ranks(require_fittable(family, rotation), paired_ranks(x, y), method)
 
 

@@ -11,8 +11,9 @@ from engine.arrays import Array, Seed, as_generator
 from engine.copulas.base import Copula
 from engine.copulas.family import Family
 from engine.errors import InputError
-from engine.fitting import search
+from engine.fitting import many_goodness, search
 from engine.fitting.fits import METHODS, Fit
+from engine.fitting.many import FitN
 from engine.fitting.observations import PseudoObservations
 from engine.numerics.dominance import DominanceCounter
 from engine.parameters import Domain
@@ -38,23 +39,35 @@ class GoodnessOfFit:
         return round(self.p_value * (self.replicates.size + 1)) - 1
 
 
-def goodness_of_fit(fitted: Fit, replicates: int = 200, rng: Seed = 0) -> GoodnessOfFit:
-    """Could the data have come from the fitted family? Each replicate is sampled and refitted."""
-    if not isinstance(fitted, Fit):
+def goodness_of_fit(fitted: Fit | FitN, replicates: int = 200, rng: Seed = 0) -> GoodnessOfFit:
+    """Could the data have come from the fitted family? Each replicate is sampled and refitted.
+
+    A model of many variables is tested on its Rosenblatt transform.
+    """
+    if not isinstance(fitted, Fit | FitN):
         raise InputError(f"Give the result of fit, not {fitted!r:.60}.", "fitted")
     count, generator = _REPLICATES.check("replicates", replicates), as_generator(rng)
-    model, ranks = fitted._model, fitted._ranks
-    member = model.family(**fitted.parameters)
-    observed, simulated = cramer_von_mises(fitted.copula, ranks), np.empty(count)
-    draw = _chains if ranks.lag else _samples
-    for index, sample in enumerate(draw(fitted.copula, ranks, count, generator)):
-        checkpoint(index / count)
-        simulated[index] = cramer_von_mises(model.copula(_refit(fitted, sample, member)), sample)
+    if isinstance(fitted, FitN):
+        observed, simulated = many_goodness.bootstrap(fitted, count, generator)
+        notes = fitted.data.notes
+    else:
+        (observed, simulated), notes = _bootstrap(fitted, count, generator), fitted._ranks.notes
     p_value = (1 + int(np.sum(simulated >= observed - 1e-12))) / (count + 1)
     # Agresti and Coull's interval keeps its width when no replicate is as far out as the data.
     centre = (p_value * count + 2) / (count + 4)
     error = 1.96 * math.sqrt(centre * (1 - centre) / (count + 4))
-    return GoodnessOfFit(observed, p_value, error, simulated, ranks.notes)
+    return GoodnessOfFit(observed, p_value, error, simulated, notes)
+
+
+def _bootstrap(fitted: Fit, count: int, rng: np.random.Generator) -> tuple[float, Array]:
+    model, ranks = fitted._model, fitted._ranks
+    member = model.family(**fitted.parameters)
+    observed, simulated = cramer_von_mises(fitted.copula, ranks), np.empty(count)
+    draw = _chains if ranks.lag else _samples
+    for index, sample in enumerate(draw(fitted.copula, ranks, count, rng)):
+        checkpoint(index / count)
+        simulated[index] = cramer_von_mises(model.copula(_refit(fitted, sample, member)), sample)
+    return observed, simulated
 
 
 def cramer_von_mises(copula: Copula, ranks: PseudoObservations) -> float:

@@ -19,6 +19,7 @@ from engine.margins.standard import DIRECT, Standard, standard, tail_index
 from engine.margins.table import tabulate
 from engine.parameters import Domain
 from engine.recipes import register
+from engine.values import Value
 
 _LOCATIONS, _SCALES = Domain.of("[-1e100, 1e100]"), Domain.of("[1e-100, 1e100]")
 _POSITIVE = Domain.of("(0, 1e12]")
@@ -140,12 +141,34 @@ class Foreign(Law):
         return self.frozen.std()
 
 
+class _AsFrozen(Value):
+    """One of scipy's newer random variables, such as `stats.Logistic()`, under the older names."""
+
+    variable: Any
+
+    def __getattr__(self, name: str) -> Any:
+        newer = {"ppf": "icdf", "isf": "iccdf", "std": "standard_deviation"}
+        if name not in (*newer, "support", "mean"):
+            raise AttributeError(name)
+        return getattr(self.variable, newer.get(name, name))
+
+
+def _is_random_variable(value: Any) -> bool:
+    kinds = {kind.__name__ for kind in type(value).__mro__}
+    continuous = isinstance(value, stats.Mixture) or "ContinuousDistribution" in kinds
+    return continuous and not np.ndim(value.support()[0])
+
+
 def as_law(name: str, value: Any) -> Law:
-    """A `Law` as it is, and a frozen scipy distribution as a `Margin`."""
+    """A `Law` as it is, and a continuous scipy distribution of either kind as a `Law`."""
     if isinstance(value, Law):
         return value
     if isinstance(value, stats.rv_continuous) and not value.numargs:
         value = value()
+    if isinstance(value, stats.Normal) and not np.ndim(value.mean()):
+        return Margin("norm", float(value.mean()), float(value.standard_deviation()))
+    if _is_random_variable(value):
+        return Foreign(_AsFrozen(value))
     if not isinstance(getattr(value, "dist", None), stats.rv_continuous):
         raise InputError(
             f"{name} must be a continuous law, such as Margin('norm', 0, 1) or "

@@ -7,8 +7,10 @@ from engine.multivariate.correlation import (
     equicorrelation,
     nearest_correlation,
 )
+from engine.multivariate.diagrams import Diagram
 from engine.multivariate.elliptical import GaussianN, StudentTN
 from engine.multivariate.factor import FactorCopula
+from engine.multivariate.joint import Joint
 from engine.multivariate.vine import Vine
 
 __all__ = [
@@ -16,6 +18,7 @@ __all__ = [
     "CopulaN",
     "FactorCopula",
     "GaussianN",
+    "Joint",
     "NestedArchimedean",
     "StudentTN",
     "Vine",

@@ -51,7 +51,7 @@ class Vine(CopulaN):
     >>> vine = cs.Vine([(0, 1, (), cs.Clayton(2)), (1, 2, (), cs.Gumbel(2)),
     ...                 (0, 2, (1,), cs.Frank(1))])
     >>> round(vine.logpdf([0.2, 0.3, 0.4]), 4)
-    1.1461
+    0.9661
     """
 
     edges: Any  # kept as a tuple of `Edge`

@@ -1,6 +1,11 @@
 """VaR, expected shortfall, their split between positions, and their bounds."""
 
+from engine.risk.capped import capped, capped_capital_curve
+from engine.risk.draws import Draws, Stress, portfolio_draws
 from engine.risk.measures import expected_shortfall, square_root_rule, value_at_risk
+from engine.risk.portfolio import checked_weights, historical_risk, portfolio_risk, risk_from_draws
+from engine.risk.rearrangement import rearrangement_bounds
+from engine.risk.report import PortfolioRisk
 from engine.risk.sums import (
     Breakdown,
     capital_curve,
@@ -11,4 +16,15 @@ from engine.risk.sums import (
     var_under_each,
 )
 
-__all__ = ["capital_curve", "expected_shortfall", "risk_report", "value_at_risk", "var_bounds"]
+__all__ = [
+    "PortfolioRisk",
+    "capital_curve",
+    "capped_capital_curve",
+    "expected_shortfall",
+    "historical_risk",
+    "portfolio_risk",
+    "rearrangement_bounds",
+    "risk_report",
+    "value_at_risk",
+    "var_bounds",
+]

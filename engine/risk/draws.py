@@ -1,0 +1,142 @@
+"""Sobol draws of a portfolio, most of them steered toward its losses.
+
+Three points in four are shifted by the mean of the normals behind the tail, as a pilot run finds
+it. The rest are left alone, so no point weighs more than four. The shift lies along the first
+Sobol coordinate, which is the most even.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from engine.arrays import Array
+from engine.caching import cached
+from engine.margins import Law
+from engine.multivariate import Joint
+from engine.numerics.interpolation import linear
+from engine.numerics.score_tables import MAX_SCORE, log_gamma_quantile, student_scores
+from engine.numerics.sobol import SCRAMBLES, blocks
+from engine.supervision import checkpoint, stage
+
+# A variable, and the probability at which it is held.
+Given = tuple[int, float] | None
+Weights = tuple[float, ...]
+
+_PLAIN_SHARE = 0.25
+_ELITE = 0.05
+_TABLE = np.linspace(-MAX_SCORE, MAX_SCORE, 4097)
+
+
+class Draws(NamedTuple):
+    """Arrays that end in (scramble, point)."""
+
+    # By variable: normal scores, then two spare normals for a stress.
+    scores: np.ndarray
+    likelihoods: np.ndarray
+
+
+class Stress(NamedTuple):
+    """Changes to any copula that leave its margins exactly as they are."""
+
+    dependence: float = 0.0
+    tail_weight: float = 0.0
+
+    def applied(self, scores: np.ndarray, start: int = 0) -> np.ndarray:
+        """`scores` ends in the two spare normals. `start` tells blocks of points apart."""
+        z, common, mixing = scores[:-2], scores[-2], scores[-1]
+        if share := abs(self.dependence):
+            shock = common if self.dependence > 0 else _own_shocks(z.shape, start)
+            z = math.sqrt(1 - share) * z + math.sqrt(share) * shock
+        if self.tail_weight > 1e-6:
+            df = 1 / self.tail_weight
+            log_variance = log_gamma_quantile(df / 2, mixing) - math.log(df / 2)
+            z = student_scores(df, z * np.exp(-log_variance / 2))
+        return z
+
+
+def _own_shocks(shape: tuple[int, ...], start: int) -> np.ndarray:
+    return np.random.default_rng(start).standard_normal(shape, np.float32)
+
+
+def values_at(margin: Any, scores: np.ndarray) -> Array:
+    if not isinstance(margin, Law):
+        return margin.ppf(ndtr(scores))
+    return linear(_value_table(margin), (scores + MAX_SCORE) * ((_TABLE.size - 1) / 2 / MAX_SCORE))
+
+
+@cached
+def _value_table(margin: Law) -> Array:
+    with np.errstate(all="ignore"):
+        return np.clip(margin.scores().at(_TABLE), -1e150, 1e150)
+
+
+def positions_at(joint: Joint, weights: Weights, scores: np.ndarray) -> Array:
+    """Each position's profit."""
+    profits = np.empty(scores.shape)
+    for k, (margin, weight) in enumerate(zip(joint.margins, weights, strict=True)):
+        profits[k] = weight * values_at(margin, scores[k])
+    return profits
+
+
+def drawn_blocks(
+    joint: Joint, shift: Array, given: Given, depth: int, seed: int
+) -> Iterator[tuple[slice, Array, Draws]]:
+    """2**depth points of each scramble, in pieces: their places, their normals and their draws."""
+    model, size = joint.model, float(np.linalg.norm(shift))
+    # Householder's mirror takes the first axis to the shift's direction.
+    mirror = np.eye(1, shift.size)[0] - shift / max(size, 1e-300)
+    mirror *= math.sqrt(2) / max(float(np.linalg.norm(mirror)), 1e-9)
+    for block in blocks(shift.size + 2, 1, depth, seed):
+        place = slice(block.start, block.start + block.size)
+        normals = block.normals().reshape(-1, SCRAMBLES, block.size)
+        normals[0] += size * (np.arange(place.start, place.stop) >= _PLAIN_SHARE * 2**depth)
+        ratio = np.exp(size * normals[0] - size * size / 2)
+        own = normals[:-2] - mirror[:, None, None] * np.tensordot(mirror, normals[:-2], 1)
+        with stage(block.start // block.size, 2**depth // block.size):
+            scores = model.scores_given(own, *given) if given else model.scores(own)
+        likelihoods = 1 / (_PLAIN_SHARE + (1 - _PLAIN_SHARE) * ratio)
+        yield place, own, Draws(np.concatenate([scores, normals[-2:]]), likelihoods)
+
+
+@cached
+def loss_shift(joint: Joint, weights: Weights, tail: float, given: Given, stress: Stress) -> Array:
+    """The mean of the normals behind the worst `tail` of outcomes, by cross-entropy steps."""
+    shift = np.zeros(joint.model.streams_given if given else joint.model.streams)
+    depth = 8 if shift.size <= 64 else 10
+    for step in range(6):
+        checkpoint()
+        pieces = [
+            (
+                own.astype(np.float32),
+                positions_at(joint, weights, stress.applied(d.scores)).sum(0),
+                d.likelihoods,
+            )
+            for _, own, d in drawn_blocks(joint, shift, given, depth, 1000 + step)
+        ]
+        normals, profits, chances = (np.concatenate(part, -1) for part in zip(*pieces, strict=True))
+        order, chances = np.argsort(profits, axis=None), chances.ravel() / chances.size
+        count = int(np.searchsorted(np.cumsum(chances[order]), tail))
+        worst = order[: max(count, int(_ELITE * order.size))]
+        shift = normals.reshape(shift.size, -1)[:, worst] @ chances[worst] / chances[worst].sum()
+        if count >= worst.size:
+            break
+    return shift
+
+
+def portfolio_draws(joint: Joint, weights: Weights, count: int, given: Given = None) -> Draws:
+    """Draws that serve every level and stress, and that move smoothly with the level `given`."""
+    pieces = drawn_blocks(joint, steady_shift(joint, weights, given), given, depth_for(count), 0)
+    parts = zip(*(draws for *_, draws in pieces), strict=True)
+    return Draws(*(np.concatenate(part, -1, dtype=np.float32) for part in parts))
+
+
+def steady_shift(joint: Joint, weights: Weights, given: Given) -> Array:
+    anchor = given and (given[0], 0.02 if given[1] < 0.5 else 0.98)
+    return loss_shift(joint, weights, 0.015, anchor, Stress())
+
+
+def depth_for(count: int) -> int:
+    return max(math.ceil(math.log2(count / SCRAMBLES)), 4)
