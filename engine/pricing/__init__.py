@@ -13,14 +13,26 @@ from engine.pricing.levels import (
     price_on_levels,
     step_tau,
 )
-from engine.pricing.models import BaseMarket, Market, VarianceGammaMarket
+from engine.pricing.models import (
+    BaseMarket,
+    Market,
+    MarkovClockMarket,
+    NIGReturns,
+    Smile,
+    VarianceGammaMarket,
+)
 from engine.pricing.outcomes import SHOWN_PATHS, Outcomes, shown_events, simulate_payoffs
 from engine.pricing.pricer import CURVE_DATES, Pricer, maturity_dates
 from engine.pricing.products.altiplano import Altiplano
+from engine.pricing.products.asian import AsianOption
+from engine.pricing.products.autocall import Autocall
 from engine.pricing.products.base import Product, product_kinds
 from engine.pricing.products.basket import BasketOption
+from engine.pricing.products.correlation_swap import CorrelationSwap
 from engine.pricing.products.custom import CustomProduct
 from engine.pricing.products.everest import Everest
+from engine.pricing.products.lookback import LookbackOption
+from engine.pricing.products.no_touch import NoTouch
 from engine.pricing.products.rainbow import RainbowOption
 from engine.pricing.products.spread import SpreadOption
 from engine.pricing.quotes import TermStructure, par_terms, price, price_parts, term_structure
@@ -28,12 +40,20 @@ from engine.pricing.sweeps import STUDENT_DF, TauSweep, price_surface, tau_sweep
 
 __all__ = [
     "Altiplano",
+    "AsianOption",
+    "Autocall",
     "BasketOption",
+    "CorrelationSwap",
     "CustomProduct",
     "Everest",
+    "LookbackOption",
     "Market",
+    "MarkovClockMarket",
+    "NIGReturns",
+    "NoTouch",
     "Quote",
     "RainbowOption",
+    "Smile",
     "SpreadOption",
     "VarianceGammaMarket",
     "digital_hedge",

@@ -1,29 +1,34 @@
 """Checks on the arguments that products and markets share."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from engine.errors import InputError
 from engine.parameters import Domain
 
-MAX_ASSETS = 10
+MAX_ASSETS = 20
 DECIMAL_ADVICE = "Write it as a decimal: 0.2 for 20%."
+
+
+def listed(name: str, values: Any, count: int | None = None) -> list[Any]:
+    """One item for each asset: `count` of them, or any number that a market may have."""
+    is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | dict | set)
+    if not is_list or getattr(values, "ndim", 1) != 1:
+        raise InputError(
+            f"{name} must be a list with a number for each asset, not {values!r:.60}.", name
+        )
+    items = list(values)
+    if len(items) != count and (count is not None or not 1 <= len(items) <= MAX_ASSETS):
+        wanted = count or f"1 to {MAX_ASSETS}"
+        raise InputError(f"{name} lists {len(items)}; give {wanted}, one for each asset.", name)
+    return items
 
 
 def per_asset(
     name: str, values: object, domain: str, count: int | None = None, advice: str = ""
 ) -> tuple[float, ...]:
-    """One number for each asset: `count` of them, or any number that a market may have."""
-    listed = isinstance(values, Iterable) and not isinstance(values, str | bytes | dict | set)
-    if not listed or getattr(values, "ndim", 1) != 1:
-        raise InputError(
-            f"{name} must be a list with a number for each asset, not {values!r:.60}.", name
-        )
-    items = list(values)  # type: ignore[call-overload]
-    if len(items) != count and (count is not None or not 2 <= len(items) <= MAX_ASSETS):
-        wanted = count or f"2 to {MAX_ASSETS}"
-        raise InputError(f"{name} lists {len(items)}; give {wanted}, one for each asset.", name)
     allowed = Domain.of(domain)
-    return tuple(allowed.check(name, item, advice) for item in items)
+    return tuple(allowed.check(name, item, advice) for item in listed(name, values, count))
 
 
 def whole_count(years: float, per_year: float) -> int | None:

@@ -19,6 +19,8 @@ from engine.supervision import stage
 # Few paths cross a barrier under a small bump, so Sobol takes wider ones than the lattice.
 _WIDTH = {"lattice": 1.0, "qmc": 3.0}
 _SPOT_BUMP, _VOL_BUMP, _TAU_BUMP, _RATE_BUMP = 0.01, 0.01, 0.02, 0.0025
+# Cross-gammas, whose count grows as a square, are given among this many assets.
+_MOST_CROSSED = 10
 
 
 class Sensitivity(NamedTuple):
@@ -53,7 +55,7 @@ def sensitivities(
     """By name: "delta 1", ..., "vega 1", ..., "tau", "rate", then "cross-gamma 1,2", ..."""
     pricer = Pricer.choose(product, market, method, effort, seed)
     inputs = _inputs(market, product.maturity, _WIDTH[pricer.method])
-    pairs = list(combinations(range(market.assets), 2))
+    pairs = list(combinations(range(min(market.assets, _MOST_CROSSED)), 2))
     todo, done = 1 + 2 * len(inputs) + 4 * len(pairs), 0
 
     def value(moved: BaseMarket) -> Runs:
@@ -127,7 +129,7 @@ def digital_hedge(
     singles, ratios, errors = np.empty((3, market.assets, years.size))
     for i in range(market.assets):
         # With the others far above the barrier, the joint digital is a single one.
-        alone = market.replace(spots=np.where(np.arange(market.assets) == i, market.start, 1e9))
+        alone = market.with_spots(np.where(np.arange(market.assets) == i, market.start, 1e9))
         bump = inputs[f"delta {i + 1}"].bump
         with stage(i, market.assets):
             joint, single = (
@@ -147,18 +149,20 @@ def digital_hedge(
 
 
 def _inputs(market: BaseMarket, years: float, width: float) -> dict[str, _Input]:
+    vols = market.volatilities
+
     def spot(i: int) -> _Input:
-        deviation = market.vols[i] * math.sqrt(years)
+        deviation = vols[i] * math.sqrt(years)
         bump = market.start[i] * width * min(_SPOT_BUMP, deviation / 10)
         span = market.start[i] * min(deviation, 1) / 2
         return _Input(lambda size: (_spots_moved(market, {i: size}), size), float(bump), span)
 
     def vol(i: int) -> _Input:
         def move(size: float) -> tuple[BaseMarket, float]:
-            moved = market.with_vols(market.vols + size * np.eye(market.assets)[i])
-            return moved, moved.vols[i] - market.vols[i]
+            moved = market.with_vols(vols + size * np.eye(market.assets)[i])
+            return moved, size if i in market.smiles else moved.volatilities[i] - vols[i]
 
-        return _Input(move, width * min(_VOL_BUMP, market.vols[i] / 10), market.vols[i] / 2)
+        return _Input(move, width * min(_VOL_BUMP, vols[i] / 10), vols[i] / 2)
 
     return {
         **{f"delta {i + 1}": spot(i) for i in range(market.assets)},
@@ -167,7 +171,7 @@ def _inputs(market: BaseMarket, years: float, width: float) -> dict[str, _Input]
         "rate": _Input(
             lambda size: (market.replace(rate=market.rate + size), size),
             width * _RATE_BUMP,
-            min(min(market.vols) / math.sqrt(years), 1 / years) / 2,
+            min(vols.min() / math.sqrt(years), 1 / years) / 2,
         ),
     }
 
@@ -186,4 +190,4 @@ def _change(moved: Runs, base: Runs) -> float:
 
 
 def _spots_moved(market: BaseMarket, moves: dict[int, float]) -> BaseMarket:
-    return market.replace(spots=[spot + moves.get(i, 0) for i, spot in enumerate(market.start)])
+    return market.with_spots(market.start + [moves.get(i, 0) for i in range(market.assets)])

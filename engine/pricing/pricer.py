@@ -12,7 +12,7 @@ from engine.parameters import Domain, one_of
 from engine.pricing.engines.base import Engine, count_looks
 from engine.pricing.engines.lattice.forward import ForwardLattice
 from engine.pricing.engines.lattice.terminal import TerminalLattice
-from engine.pricing.engines.runs import DRAFT, Method, Runs
+from engine.pricing.engines.runs import DRAFT, Method, Runs, combine
 from engine.pricing.engines.simulation import Simulation
 from engine.pricing.models import BaseMarket
 from engine.pricing.products.base import Product
@@ -89,12 +89,17 @@ class Pricer:
         dt, first = dt or 1 / market.steps_per_year, products[0]
         # A user's function may change its mind between calls, so its prices are not kept.
         values = _kept_values if first.has_recipe else _values
-        if not (first.par_term and first.certain_parts):
-            return values(self.engine(first, market), tuple(products), market, dt, tuple(dates))
+        engine, term = self.engine(first, market), first.par_term
+        if not term:
+            return values(engine, tuple(products), market, dt, tuple(dates))
         # The price is linear in the par term, so one kept calculation serves its every value.
-        units = tuple(product.replace(**{first.par_term: 1}) for product in products)
-        shares = np.array([[getattr(product, first.par_term)] for product in products])
-        geared = values(self.engine(first, market), units, market, dt, tuple(dates)).scaled(shares)
+        ends = (1,) if first.certain_parts else (1, 0)
+        units = tuple(product.replace(**{term: end}) for end in ends for product in products)
+        found, count = values(engine, units, market, dt, tuple(dates)), len(products)
+        shares = np.array([[getattr(product, term)] for product in products])
+        geared = found.at(slice(count)).scaled(shares)
+        if not first.certain_parts:
+            return combine([1, 1], [geared, found.at(slice(count, None)).scaled(1 - shares)])
         certain = [sum(p.certain_parts.values()) * p.prices_principal for p in products]
         bonds = np.outer(certain, np.exp(-market.rate * dt * np.array(dates)))
         return geared._replace(runs=geared.runs + (1 - shares) * bonds)
@@ -141,7 +146,7 @@ def checked_steps(product: Product, market: BaseMarket) -> int:
             "steps_per_year",
         )
     product.check_grid(market.steps_per_year)
-    total = max(market.vols) * math.sqrt(product.maturity)
+    total = market.volatilities.max() * math.sqrt(product.maturity)
     if total > _MOST_TOTAL_VOLATILITY and not product.is_strip:
         raise InputError(
             f"Volatility times the root of maturity is {total:.3g}, and prices are reliable only "

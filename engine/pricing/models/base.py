@@ -1,7 +1,8 @@
 """The `BaseMarket` interface: a model of the assets is its paths."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from engine.multivariate import CopulaN
 from engine.numerics.sobol import MAX_DIMENSIONS, Block, blocks
 from engine.parameters import parameter
 from engine.pricing.checks import DECIMAL_ADVICE, nearest_dates, per_asset, whole_count
-from engine.pricing.products.paths import PricePaths
+from engine.pricing.products.paths import CommonFactor, PricePaths
 from engine.values import Value
 
 
@@ -26,6 +27,23 @@ def steps_term() -> Any:
     return parameter("n", "steps a year", "[1, 10000]", typical=(1, 252), default=12, whole=True)
 
 
+class Draw(NamedTuple):
+    """Steps by (asset, step, path). Their steady part is left out, beside which small ones tie."""
+
+    shocks: Array
+    # Where the model is Gaussian given its clock: the normals behind the shocks, and the clock's
+    # increments by (step, path).
+    scores: Array
+    clock: Array | float
+
+
+class Diffusion(NamedTuple):
+    """The Brownian motions that run on a model's clock."""
+
+    sigma: Array
+    corr: Array
+
+
 class BaseMarket(Value):
     """What the pricers ask of a model. Rates and dividends are continuously compounded."""
 
@@ -37,7 +55,7 @@ class BaseMarket(Value):
     if TYPE_CHECKING:
         # Subclasses declare these as fields, after their own.
         @property
-        def vols(self) -> tuple[float, ...]: ...
+        def vols(self) -> tuple[Any, ...]: ...
         @property
         def rate(self) -> float: ...
         @property
@@ -58,6 +76,21 @@ class BaseMarket(Value):
     @property
     def assets(self) -> int:
         return len(self.vols)
+
+    @property
+    def volatilities(self) -> Array:
+        """The yearly standard deviations of log returns."""
+        return np.array(self.vols)
+
+    @property
+    def smiles(self) -> dict[int, Any]:
+        """By asset, the law of the returns of those that have a smile."""
+        return {}
+
+    @property
+    def diffusion(self) -> Diffusion | None:
+        """None unless the model is Gaussian given its clock."""
+        return None
 
     @property
     def start(self) -> Array:
@@ -99,9 +132,11 @@ class BaseMarket(Value):
         """The steady part of each log return over `dt` years."""
         raise NotImplementedError
 
-    def shocks(self, block: Block, dt: float) -> Array:
-        """The rest, by (asset, step, path). Beside the drift, the smallest would round to ties."""
+    def _draw(self, block: Block, dt: float) -> Draw:
         raise NotImplementedError
+
+    def shocks(self, block: Block, dt: float) -> Array:
+        return self._draw(block, dt).shocks
 
     def log_returns(self, block: Block, dt: float) -> Array:
         returns = self.shocks(block, dt)
@@ -117,23 +152,31 @@ class BaseMarket(Value):
                 "maturity.",
                 "steps_per_year",
             )
+        mix = _even_mix(self.diffusion)
         for block in blocks(self.streams, steps, depth, seed):
-            yield self._walk(self.log_returns(block, dt), dt)
+            draw = self._draw(block, dt)
+            returns = draw.shocks
+            returns += self.drift(dt)[:, None, None]
+            yield self._walk(returns, dt, mix and partial(_common_factor, draw, *mix))
 
     def quick_paths(self, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
         """As many paths for a picture, which need not be evenly spread."""
         return self.paths(1 / self.steps_per_year, steps, depth, seed)
 
-    def _walk(self, returns: Array, dt: float) -> PricePaths:
+    def _walk(self, returns: Array, dt: float, factor: Any = None) -> PricePaths:
         """Add up the log returns, in place."""
         returns[:, 0] += np.log(self.start)[:, None]
         for step in range(1, returns.shape[1]):  # several times quicker than cumsum on this axis
             returns[:, step] += returns[:, step - 1]
-        return PricePaths(returns, dt, self.start)
+        return PricePaths(returns, dt, self.start, factor)
 
     def stated_tau(self) -> float | None:
         """Kendall's tau of a step, averaged over the pairs, where the model states it."""
         return None
+
+    def with_spots(self, spots: Array) -> Self:
+        """The same returns from other prices."""
+        return self.replace(spots=spots)
 
     def with_vols(self, vols: Array) -> Self:
         raise NotImplementedError
@@ -149,3 +192,26 @@ class BaseMarket(Value):
     def uncoupled(self) -> Self:
         """The same assets with their dependence removed, as far as the model allows."""
         raise NotImplementedError
+
+
+def _even_mix(diffusion: Diffusion | None) -> tuple[Array, Array] | None:
+    """The weights of the normal that all assets share alike, and each log price's slope in it."""
+    if diffusion is None:
+        return None
+    weights = np.linalg.lstsq(diffusion.corr, np.ones(len(diffusion.corr)), rcond=1e-9)[0]
+    if not np.allclose(diffusion.corr @ weights, 1) or weights.sum() > 400:
+        return None  # opposed assets share next to nothing
+    return weights / weights.sum() ** 0.5, diffusion.sigma / weights.sum() ** 0.5
+
+
+def _common_factor(draw: Draw, weights: Array, slopes: Array) -> CommonFactor:
+    """A weighted sum over the steps of the shared normal. Early steps bear on more dates."""
+    steps = draw.scores.shape[1]
+    root = np.sqrt(np.maximum(draw.clock * np.ones((steps, 1)), 1e-200))
+    share = root * np.linspace(1, 1 / steps, steps)[:, None] ** FRONT
+    share /= np.linalg.norm(share, axis=0)
+    score = (share * np.tensordot(weights, draw.scores, axes=1)).sum(axis=0)
+    return CommonFactor(score, slopes, np.cumsum(root * share, axis=0))
+
+
+FRONT = 1.0

@@ -16,7 +16,7 @@ from engine.numerics.score_tables import log_gamma_quantile
 from engine.numerics.sobol import Block
 from engine.parameters import keyword
 from engine.pricing.checks import DECIMAL_ADVICE, per_asset
-from engine.pricing.models.base import BaseMarket, rate_term, steps_term
+from engine.pricing.models.base import BaseMarket, Diffusion, Draw, rate_term, steps_term
 from engine.pricing.models.copula_market import Market
 from engine.recipes import register
 
@@ -77,12 +77,17 @@ class VarianceGammaMarket(BaseMarket):
     def drift(self, dt: float) -> Array:
         return (self.carry + self.correction) * dt
 
-    def shocks(self, block: Block, dt: float) -> Array:
-        model, normals = self.model, block.normals()
+    @property
+    def diffusion(self) -> Diffusion:
+        rho = self.model.rho
+        return Diffusion(np.array(self.model.sigma), np.array([[1, rho], [rho, 1]]))
+
+    def _draw(self, block: Block, dt: float) -> Draw:
+        model, normals, (sigma, corr) = self.model, block.normals(), self.diffusion
         clock = np.exp(log_gamma_quantile(model.a * dt, normals[2])) / model.a
-        loadings = factor_loadings([[1, model.rho], [model.rho, 1]]) * np.c_[list(model.sigma)]
-        noise = np.tensordot(loadings, normals[:2], axes=1) * np.sqrt(clock)
-        return np.multiply.outer(model.drift, clock) + noise
+        scores = np.tensordot(factor_loadings(corr), normals[:2], axes=1)
+        noise = sigma[:, None, None] * scores * np.sqrt(clock)
+        return Draw(np.multiply.outer(model.drift, clock) + noise, scores, clock)
 
     def with_vols(self, vols: Array) -> Self:
         sigma = np.sqrt(np.maximum(vols**2 - np.square(self.model.drift) / self.model.a, 1e-8))

@@ -5,17 +5,19 @@ import numpy as np
 from engine.arrays import Array
 from engine.parameters import choice, parameter, switch
 from engine.pricing.products.base import (
-    PAID,
+    PER_UNIT,
     CouponProduct,
     Measure,
     Product,
     Recursive,
-    with_memory,
+    coupons_paid,
 )
 from engine.pricing.products.paths import PricePaths
 from engine.recipes import register
 
 EARNED = "Coupon earned"
+# Smoothed memory costs the square of the dates.
+_MOST_SMOOTHED = 60
 
 
 @register
@@ -72,18 +74,23 @@ class Altiplano(CouponProduct, Recursive):
 
     def coupons_paid(self, worst: Array) -> Array:
         """How many coupons each date pays, from the worst price by (step, path)."""
-        return self._paid(worst.reshape(self.coupon_count, -1, worst.shape[-1]))
+        periods = (worst > self.barrier).reshape(self.coupon_count, -1, worst.shape[-1])
+        return coupons_paid(self._watched(periods).astype(float), self.memory)
 
-    def _paid(self, worst: Array) -> Array:
-        periods = worst > self.barrier
-        earned = np.all(periods, axis=1) if self.monitoring == "barrier" else periods[:, -1]
-        return with_memory(earned) if self.memory else earned.astype(float)
+    def _watched(self, periods: np.ndarray) -> np.ndarray:
+        return periods.min(axis=1) if self.monitoring == "barrier" else periods[:, -1]
+
+    def _earned(self, paths: PricePaths) -> Array:
+        if self.memory and self.coupon_count > _MOST_SMOOTHED:
+            paths = paths.plain()
+        margins = paths.by_period(paths.margin(self.barrier), self.coupons_per_year)
+        return paths.chance(self._watched(margins))
 
     def cash_flows(self, paths: PricePaths) -> Array:
-        return self.coupon * self._paid(paths.by_period(paths.worst, self.coupons_per_year))
+        return self.coupon * coupons_paid(self._earned(paths), self.memory)
 
     def events(self, paths: PricePaths) -> dict[str, np.ndarray]:
-        return {EARNED: self._paid(paths.by_period(paths.worst, self.coupons_per_year)) > 0}
+        return {EARNED: self._earned(paths)}
 
     def with_same_events(self) -> Self:
         return self.replace(coupon=1, memory=False)
@@ -99,8 +106,7 @@ class Altiplano(CouponProduct, Recursive):
             counts.append(min(max(alive.mass, 0), date if self.memory else 1))
             free = free.after(period)
             at_stake = at_stake.after(period) - alive + free if self.memory else free
-        paid = {PAID: [self.coupon * count for count in counts]}
-        return paid if self.memory else paid | {EARNED: counts}
+        return {PER_UNIT: counts} | ({} if self.memory else {EARNED: counts})
 
     def size(self, spots: Array) -> float:
         return self.coupon * self.coupon_count

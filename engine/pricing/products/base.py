@@ -4,8 +4,9 @@ Prices are quoted as a share of each asset's reference level, so barriers and st
 when a spot moves.
 """
 
+import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from engine.pricing.checks import nearest_dates, whole_count
 from engine.pricing.products.paths import PricePaths
 from engine.recipes import REGISTRY
 from engine.values import Value
+
+
+class Figure(NamedTuple):
+    """A number that sums up a product's events, in "years" or as a share ("%")."""
+
+    value: float
+    unit: str = "%"
 
 
 class Product(Value):
@@ -38,6 +46,10 @@ class Product(Value):
     prices_principal: ClassVar[bool] = True
     # A strip pays the same on each date whatever its maturity, so one pass prices every maturity.
     is_strip: ClassVar[bool] = False
+    # A swap pays an amount less its strike, so one strike makes it worth nothing.
+    is_swap: ClassVar[bool] = False
+    # Those of its `events` that are amounts, and no chances.
+    amounts: ClassVar[tuple[str, ...]] = ()
 
     @property
     def words(self) -> str:
@@ -58,6 +70,10 @@ class Product(Value):
 
     def events(self, paths: PricePaths) -> dict[str, np.ndarray]:
         """By name, whether something that a holder watches for happens, by (date, path)."""
+        return {}
+
+    def figures(self, means: dict[str, Array]) -> dict[str, Figure]:
+        """By name, from the mean of each event by date."""
         return {}
 
     def with_same_events(self) -> Self:
@@ -171,8 +187,8 @@ class Measure(Protocol):
     def after(self, looks: int) -> Self:
         """The same paths, so many looks later."""
 
-    def above(self, level: float | tuple[float, float]) -> Self:
-        """The part in which each asset is above its level. Cut a measure once at each look."""
+    def above(self, level: float, below: float = math.inf) -> Self:
+        """The part in which every asset is above `level`, and below the other."""
 
     def mean(self, payoff: Callable[[Array], Array]) -> float:
         """The weighted sum of a continuous function of the prices by (asset, ...)."""
@@ -181,15 +197,16 @@ class Measure(Protocol):
     def __sub__(self, other: Self) -> Self: ...
 
 
-# The rows of `Recursive.march` that make the price. Any others are the chances of `events`.
-PAID, AT_MATURITY = "paid", "at maturity"
+# The rows of `Recursive.march` that make the price: what is paid on each date, the same for each
+# unit of the par term, and what is paid if it matures then. Other rows are the means of `events`.
+PAID, PER_UNIT, AT_MATURITY = PRICE_ROWS = "paid", "per unit", "at maturity"
 
 
 class Recursive(Product):
     """A path-dependent product that can also carry the law of the prices forward, look by look."""
 
     def march(self, today: Measure, looks: int) -> dict[str, list[float]]:
-        """By evenly spaced date: the mean that is `PAID`, and `AT_MATURITY` if it matures then."""
+        """Rows of means by evenly spaced date: some of `PRICE_ROWS`, and the events."""
         raise NotImplementedError
 
 
@@ -210,10 +227,23 @@ def call_or_put() -> Any:
     return choice("Option", {"call": "Call", "put": "Put"}, default="call")
 
 
-def with_memory(earned: np.ndarray) -> Array:
-    """How many coupons each date pays, where an earned one brings those missed before it."""
-    settled = np.maximum.accumulate(earned * np.arange(1.0, len(earned) + 1)[:, None], axis=0)
-    return np.diff(settled, axis=0, prepend=0)
+def coupons_paid(earned: Array, memory: bool, ended: Array | float = 0.0) -> Array:
+    """The mean count on each date, from the chances that it is earned and that the note has ended.
+
+    With memory, an earned coupon brings those missed since the last one.
+    """
+    paid = np.maximum(earned - ended, 0)
+    if not memory:
+        return paid
+    if np.ndim(ended) == 0 and np.isin(earned, (0, 1)).all():
+        settled = np.maximum.accumulate(paid * np.arange(1.0, len(paid) + 1)[:, None], axis=0)
+        return np.diff(settled, axis=0, prepend=0)
+    # The chance that the coupon so many dates back is no longer owed.
+    settled = np.array(np.broadcast_to(ended, earned.shape))
+    for back in range(1, len(earned)):
+        np.maximum(settled[back:], earned[:-back], out=settled[back:])
+        paid[back:] += np.maximum(earned[back:] - settled[back:], 0)
+    return paid
 
 
 def option_payoff(underlying: Array, strike: float, kind: str) -> Array:

@@ -1,27 +1,59 @@
 """The prices that a product's cash flows are read from."""
 
-from functools import cached_property
+import math
+from collections.abc import Callable
+from functools import cache, cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
+
+_KEPT_MARGINS = 64
+
+
+class CommonFactor(NamedTuple):
+    """A standard normal `score` for each path, independent of all else in it.
+
+    One unit of it raises each log price by its asset's `slope` times its step's `reach`.
+    """
+
+    score: Array
+    slopes: Array
+    # By (step, path), or one column for all paths.
+    reach: Array
 
 
 class PricePaths:
     """Paths from `start`, seen after each step of `dt` years. Today is not among the steps.
 
-    What several products or maturities ask for is worked out once.
+    A product that reads barriers through `margin` and `chance` alone gets, where the model has a
+    `factor`, their exact chance given the rest of the path: a smooth number in place of 0 or 1.
+    All those events rise with the one factor, so "and" is their minimum and "or" their maximum.
     """
 
     def __init__(
-        self, log_prices: Array, dt: float, start: Array, whole: "PricePaths | None" = None
+        self,
+        log_prices: Array,
+        dt: float,
+        start: Array,
+        factor: Callable[[], CommonFactor] | None = None,
+        whole: "PricePaths | None" = None,
     ) -> None:
-        self.log_prices, self.dt, self.start, self._whole = log_prices, dt, start, whole
-        self.steps = log_prices.shape[1]
+        self.log_prices, self.dt, self.start = log_prices, dt, start
+        self.steps, self._whole = log_prices.shape[1], whole
+        self._factor = factor and cache(factor)
+        self._margins: dict[tuple[float, bool], Array] = {}
 
     def until(self, steps: int) -> "PricePaths":
-        """The first steps of each path."""
-        return PricePaths(self.log_prices[:, :steps], self.dt, self.start, self._whole or self)
+        """The first steps of each path. What they share with the whole is worked out once."""
+        part = self.log_prices[:, :steps]
+        return PricePaths(part, self.dt, self.start, self._factor, self._whole or self)
+
+    def plain(self) -> "PricePaths":
+        """The same paths, on which every chance is 0 or 1."""
+        return PricePaths(self.log_prices, self.dt, self.start) if self._factor else self
 
     @cached_property
     def prices(self) -> Array:
@@ -39,6 +71,46 @@ class PricePaths:
     def final(self) -> Array:
         """The last prices, by (asset, path)."""
         return np.exp(self.log_prices[:, -1])
+
+    @property
+    def log_returns(self) -> Array:
+        """By (asset, step, path)."""
+        today = np.broadcast_to(np.log(self.start)[:, None, None], self.log_prices[:, :1].shape)
+        return np.diff(self.log_prices, axis=1, prepend=today)
+
+    def margin(self, level: float, best: bool = False) -> Array:
+        """How far the worst asset, or the best, is above `level`, by (step, path)."""
+        if self._whole:
+            return self._whole.margin(level, best)[: self.steps]
+        if (level, best) not in self._margins:
+            if len(self._margins) > _KEPT_MARGINS:
+                self._margins.clear()
+            self._margins[level, best] = self._margin(math.log(max(level, 1e-300)), best)
+        return self._margins[level, best]
+
+    def _margin(self, log_level: float, best: bool) -> Array:
+        extreme = np.maximum if best else np.minimum
+        if not self._factor:
+            return extreme.reduce(self.log_prices) - log_level
+        score, slopes, reach = self._factor()
+        gaps = ((x - log_level) / slope for x, slope in zip(self.log_prices, slopes, strict=True))
+        margin = reduce(extreme, gaps)
+        margin /= reach
+        margin -= score
+        return margin
+
+    def chance(self, margin: Array) -> Array:
+        """That of a margin being positive. Take minima of margins first, which is quicker."""
+        return ndtr(margin) if self._factor else (margin > 0).astype(float)
+
+    def worst_unless(self, chance: Array) -> Array:
+        """The last step's lowest price, given that an event of this `chance` did not happen."""
+        if not self._factor:
+            return self.worst[-1]
+        score, slopes, reach = self._factor()
+        move = ndtri(np.maximum((1 - chance) * ndtr(score), 1e-300)) - score
+        shift = np.outer(slopes, move * reach[self.steps - 1])
+        return np.exp((self.log_prices[:, -1] + shift).min(axis=0))
 
     def by_period(self, values: Array, per_year: float) -> Array:
         """Values by (step, path), as (period, step within it, path)."""

@@ -13,6 +13,7 @@ from engine.pricing.engines.base import Engine, count_looks, discounts
 from engine.pricing.engines.lattice.barriers import Nodes
 from engine.pricing.engines.lattice.steps import (
     Modes,
+    Quadrants,
     Reach,
     StepLaw,
     Transform,
@@ -22,7 +23,7 @@ from engine.pricing.engines.lattice.steps import (
 )
 from engine.pricing.engines.runs import DRAFT, Runs, combine, stacked
 from engine.pricing.models import BaseMarket
-from engine.pricing.products.base import AT_MATURITY, PAID, Product, Recursive
+from engine.pricing.products.base import AT_MATURITY, PAID, PER_UNIT, PRICE_ROWS, Product, Recursive
 from engine.supervision import checkpoint, stage
 
 _TAIL = 1e-5
@@ -54,19 +55,25 @@ class ForwardLattice(Engine):
     ) -> Runs:
         curves = []
         for index, product in enumerate(products):
+            term = product.par_term
             with stage(index, len(products)):
-                rows = _marched(product, market, dt, self.effort)
-            count = rows[PAID].floor.size
+                unit = product.replace(**{term: 1}) if term else product
+                rows = _marched(unit, market, dt, self.effort)
+            count = next(iter(rows.values())).floor.size
             bonds = discounts(market, dates[-1] * dt, count)
-            curve = rows[PAID].scaled(bonds).cumulative()
-            if AT_MATURITY in rows:
-                curve = combine([1, 1], [curve, rows[AT_MATURITY].scaled(bonds)])
-            curves.append(curve.at(np.array(dates) * count // dates[-1] - 1))
+            sizes = {PAID: 1.0, PER_UNIT: getattr(product, term, 0.0)}
+            legs = [
+                rows[x].scaled(size * bonds).cumulative() for x, size in sizes.items() if x in rows
+            ]
+            legs += [rows[AT_MATURITY].scaled(bonds)] if AT_MATURITY in rows else []
+            curves.append(
+                combine([1] * len(legs), legs).at(np.array(dates) * count // dates[-1] - 1)
+            )
         return stacked(curves)
 
     def chances(self, product: Any, market: BaseMarket, dt: float) -> dict[str, Runs]:
         rows = _marched(product, market, dt, self.effort)
-        return {name: row for name, row in rows.items() if name not in (PAID, AT_MATURITY)}
+        return {name: row for name, row in rows.items() if name not in PRICE_ROWS}
 
 
 @cached
@@ -126,10 +133,15 @@ class _Lattice:
         waves *= self._fade.astype(ridge.dtype)
         return fft.irfft2(waves, self.shape, overwrite_x=True), ridge
 
-    def cut(self, law: Transform, barriers: Array) -> Transform:
-        """The part of `law` in which both assets are above their barriers."""
-        masses, ridge = self.masses(law)
-        self.nodes.keep_above(masses, ridge, barriers, self.sign)
+    def cut(self, law: Transform, quadrants: Quadrants) -> Transform:
+        """A signed sum of the parts of `law` in which both assets are above their barriers."""
+        whole = self.masses(law)
+        masses: Any = 0
+        ridge: Any = 0
+        for sign, barriers in quadrants:
+            part = whole if len(quadrants) == 1 else (sign * whole[0], sign * whole[1])
+            self.nodes.keep_above(*part, barriers, self.sign)
+            masses, ridge = part if len(quadrants) == 1 else (masses + part[0], ridge + part[1])
         masses[0] += ridge
         return Transform(fft.rfft2(masses), fft.rfft(ridge))
 
@@ -181,14 +193,25 @@ class _Measure(NamedTuple):
     def after(self, looks: int) -> "_Measure":
         return self._replace(law=self.law.times(self.march.move(looks)), look=self.look + looks)
 
-    def above(self, level: float | tuple[float, float]) -> "_Measure":
+    def above(self, level: float, below: float = math.inf) -> "_Measure":
         march, step, taken = self.march, self.march.step, self.look * self.march.stride
         checkpoint((self.look - 1) / march.looks)
-        distance = np.log(np.maximum(level, 1e-300) / march.spots)
-        barriers = (distance - taken * step.drift) / step.scale
+        if level == math.inf:
+            return self - self
+        corners = [(1, (level, level))]
+        if below < math.inf:
+            corners += [(-1, (below, level)), (-1, (level, below)), (1, (below, below))]
+        quadrants = [
+            (
+                sign,
+                (np.log(np.maximum(corner, 1e-300) / march.spots) - taken * step.drift)
+                / step.scale,
+            )
+            for sign, corner in corners
+        ]
         is_first = taken == 1 and self.whole
-        first = step.first_above(march.lattice.modes, barriers) if is_first else None
-        law = march.rounded(first) if first else march.lattice.cut(self.law, barriers)
+        first = step.first_above(march.lattice.modes, quadrants) if is_first else None
+        law = march.rounded(first) if first else march.lattice.cut(self.law, quadrants)
         return _Measure(march, law, self.look)
 
     def mean(self, payoff: Callable[[Array], Array]) -> float:

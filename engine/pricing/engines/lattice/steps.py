@@ -6,7 +6,8 @@ dependence.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ from engine.pricing.engines.runs import DRAFT
 from engine.pricing.models import BaseMarket, Market, VarianceGammaMarket
 
 Complex = NDArray[np.complexfloating]
+# A sum of regions, each with its sign and the barriers that both assets are above in it.
+Quadrants = Sequence[tuple[int, Array]]
 
 TOO_HEAVY = (
     "The model's tails are too heavy to price. Raise a, or lower the drifts or volatilities."
@@ -85,7 +88,7 @@ class StepLaw:
         """The transform of the sum of `count` steps."""
         raise NotImplementedError
 
-    def first_above(self, modes: Modes, barriers: Array) -> Transform | None:
+    def first_above(self, modes: Modes, quadrants: Quadrants) -> Transform | None:
         """One step's transform, cut at the barriers, if known better than a lattice can cut it."""
         return None
 
@@ -100,12 +103,17 @@ class CopulaStep(StepLaw):
     def __init__(self, market: Market, dt: float, cells: StepMasses) -> None:
         self.copula, self.cells, self.grain = market.pair, cells, cells.width
         self.drift, self.doubt = market.drift(dt), cells.doubt
-        self.scale = np.array(market.vols) * math.sqrt(dt) * [1, cells.sign]
+        self.scale = market.volatilities * math.sqrt(dt) * [1, cells.sign]
 
     def spectrum(self, modes: Modes, count: int = 1) -> Transform:
         return self._transform(self.cells.masses, self.cells.ridge, modes).power(count)
 
-    def first_above(self, modes: Modes, barriers: Array) -> Transform:
+    def first_above(self, modes: Modes, quadrants: Quadrants) -> Transform:
+        parts = [[sign * x for x in self._cells_above(barriers)] for sign, barriers in quadrants]
+        masses, ridge = (reduce(np.add, terms) for terms in zip(*parts, strict=True))
+        return self._transform(masses, ridge, modes)
+
+    def _cells_above(self, barriers: Array) -> tuple[Array, Array]:
         cells = self.cells
         nodes = Nodes(cells.along, cells.across, cells.width, cells.width)
         masses, ridge = cells.masses.copy(), cells.ridge.copy()
@@ -115,7 +123,7 @@ class CopulaStep(StepLaw):
         missed = 1 - u - v + self.copula.cdf(u, v) - masses.sum() - ridge.sum()
         column = np.abs(cells.along - barriers[0]).argmin()
         masses[np.abs(cells.across - (barriers[1] - barriers[0])).argmin(), column] += missed
-        return self._transform(masses, ridge, modes)
+        return masses, ridge
 
     def _transform(self, masses: Array, ridge: Array, modes: Modes) -> Transform:
         orders = modes.across_orders
@@ -144,7 +152,7 @@ class VarianceGammaStep(StepLaw):
         covariance = model.rho * math.prod(model.sigma) + math.prod(model.drift) / model.a
         # Not the mean: when the clock hardly ticks, the lattice should stand still on its nodes.
         self.drift = market.drift(dt)
-        self.scale = np.array(market.vols) * math.sqrt(dt) * [1, 1 if covariance >= 0 else -1]
+        self.scale = market.volatilities * math.sqrt(dt) * [1, 1 if covariance >= 0 else -1]
 
     def spectrum(self, modes: Modes, count: int = 1) -> Transform:
         along = -2j * np.pi / modes.along_period * np.arange(modes.along_count)
@@ -175,7 +183,7 @@ _STEP_LAWS: dict[type, Callable[..., tuple[StepLaw, StepLaw]]] = {
 
 
 def has_lattice(market: BaseMarket) -> bool:
-    return market.assets == 2 and type(market) in _STEP_LAWS
+    return market.assets == 2 and not market.smiles and type(market) in _STEP_LAWS
 
 
 def steps_for(market: BaseMarket, dt: float, effort: int) -> list[tuple[StepLaw, float]]:
