@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+from scipy.interpolate import CubicSpline
 
 from engine.arrays import Array
 from engine.caching import cached
@@ -28,6 +29,11 @@ def log_gamma_quantile(shape: float, scores: Array) -> Array:
     return _log_gamma_table(shape).at(scores)
 
 
+def beta_log_odds(first: float, second: float, scores: Array) -> Array:
+    """log(x / (1 - x)) for a beta variable x of these shapes, from its normal scores."""
+    return _beta_table(first, second).at(scores)
+
+
 def student_scores(df: float, x: Array) -> Array:
     """The normal scores of a Student t variable."""
     return _student_table(df).at(np.arcsinh(x))
@@ -48,6 +54,21 @@ def _log_gamma_table(shape: float) -> _EvenTable:
     # Where the quantile underflows, the distribution function is x^shape / shape!.
     tiny = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
     return _EvenTable(np.where(x > 1e-200, np.log(np.maximum(x, 1e-200)), tiny), MAX_SCORE)
+
+
+@cached
+def _beta_table(first: float, second: float) -> _EvenTable:
+    def log_quantile(p: float, q: float, z: Array) -> Array:
+        x = special.betaincinv(p, q, special.ndtr(z))
+        tiny = (special.log_ndtr(z) + np.log(p) + special.betaln(p, q)) / p
+        return np.where(x > 1e-30, np.log(np.maximum(x, 1e-30)), tiny)
+
+    # Small shapes pass from near 0 to near 1 within a narrow span of scores.
+    turn, width = special.ndtri(second / (first + second)), min(first, second, 1)
+    z = turn + width * np.sinh(np.linspace(*np.arcsinh((np.array([-7, 7]) - turn) / width), 241))
+    odds = log_quantile(first, second, z) - log_quantile(second, first, -z)
+    even = np.linspace(-MAX_SCORE, MAX_SCORE, _NODES).clip(z[0], z[-1])
+    return _EvenTable(CubicSpline(z, odds)(even), MAX_SCORE)
 
 
 @cached

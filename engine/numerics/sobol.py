@@ -50,6 +50,10 @@ class Block(NamedTuple):
         """Independent standard normals by (stream, step, path). Paths go scramble by scramble."""
         return (_kept_normals if self.worth_keeping else _normals)(self).astype(float)
 
+    def coordinates(self) -> NDArray[np.float32]:
+        """The same before the bridge, by (rank, stream, path), for a bridge of a model's own."""
+        return (_kept_coordinates if self.worth_keeping else _coordinates)(self)
+
 
 def blocks(streams: int, steps: int, depth: int, seed: int) -> Iterator[Block]:
     """`2**depth` points of each scramble, in pieces small enough to hold."""
@@ -60,7 +64,7 @@ def blocks(streams: int, steps: int, depth: int, seed: int) -> Iterator[Block]:
         yield Block(streams, steps, depth, start, count, seed)
 
 
-def _normals(block: Block) -> NDArray[np.float32]:
+def _coordinates(block: Block) -> NDArray[np.float32]:
     directions, shift = _scrambled(block.streams * block.steps, block.depth, block.seed)
     points = np.empty((block.size, *shift.shape), dtype=np.uint32)
     points[0] = shift
@@ -69,12 +73,15 @@ def _normals(block: Block) -> NDArray[np.float32]:
             np.bitwise_xor(points[: 2**bit], direction, out=points[2**bit : 2 ** (bit + 1)])
         elif block.start >> bit & 1:
             points ^= direction
-    by_dimension = points.transpose(1, 2, 0).reshape(block.steps, block.streams, -1)
-    increments = _bridge(normal_scores(by_dimension))
+    return normal_scores(points.transpose(1, 2, 0).reshape(block.steps, block.streams, -1))
+
+
+def _normals(block: Block) -> NDArray[np.float32]:
+    increments = _bridge(_coordinates(block))
     return np.ascontiguousarray(increments.transpose(1, 0, 2), dtype=np.float32)
 
 
-_kept_normals = cached(_normals)
+_kept_coordinates, _kept_normals = cached(_coordinates), cached(_normals)
 
 
 def normal_scores(points: Bits) -> NDArray[np.float32]:
@@ -120,6 +127,15 @@ def _direction_numbers(dimensions: int, depth: int) -> Bits:
     return np.array(found).astype(np.uint32)
 
 
+def halvings(steps: int) -> Iterator[tuple[int, int, int]]:
+    """The left end, middle and right end of each span that a bridge splits, widest first."""
+    spans = [(0, steps)] * (steps > 1)
+    for left, right in spans:
+        middle = (left + right) // 2
+        spans += [(a, b) for a, b in ((left, middle), (middle, right)) if b - a > 1]
+        yield left, middle, right
+
+
 def _bridge(normals: np.ndarray) -> np.ndarray:
     """A Brownian bridge along the first axis: the first normal fixes the sum, the next a half."""
     steps = len(normals)
@@ -127,13 +143,10 @@ def _bridge(normals: np.ndarray) -> np.ndarray:
         return normals
     walk = np.zeros((steps + 1, *normals.shape[1:]))
     walk[steps] = np.sqrt(steps) * normals[0]
-    gaps = [(0, steps)]
-    for (left, right), normal in zip(gaps, normals[1:], strict=False):
-        middle = (left + right) // 2
+    for (left, middle, right), normal in zip(halvings(steps), normals[1:], strict=True):
         share = (middle - left) / (right - left)
         spread = (share * (right - middle)) ** 0.5
         walk[middle] = (1 - share) * walk[left] + share * walk[right] + spread * normal
-        gaps += [(a, b) for a, b in ((left, middle), (middle, right)) if b - a > 1]
     return np.diff(walk, axis=0)
 
 

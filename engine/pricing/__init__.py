@@ -2,7 +2,9 @@
 
 from engine.pricing.checks import DECIMAL_ADVICE, MAX_ASSETS, whole_count
 from engine.pricing.engines.runs import DRAFT, Quote
+from engine.pricing.extremes import bootstrap_no_touch, running_extreme
 from engine.pricing.greeks import Sensitivity, digital_hedge, joint_digital, sensitivities
+from engine.pricing.implied import ImpliedDependence, implied_dependence
 from engine.pricing.levels import (
     KERNEL_ERROR,
     MEASURE_ERROR,
@@ -13,6 +15,7 @@ from engine.pricing.levels import (
     price_on_levels,
     step_tau,
 )
+from engine.pricing.model_smiles import model_smiles
 from engine.pricing.models import (
     BaseMarket,
     Market,
@@ -22,6 +25,7 @@ from engine.pricing.models import (
     VarianceGammaMarket,
 )
 from engine.pricing.outcomes import SHOWN_PATHS, Outcomes, shown_events, simulate_payoffs
+from engine.pricing.outlook import Outlook, outlook
 from engine.pricing.pricer import CURVE_DATES, Pricer, maturity_dates
 from engine.pricing.products.altiplano import Altiplano
 from engine.pricing.products.asian import AsianOption
@@ -35,8 +39,16 @@ from engine.pricing.products.lookback import LookbackOption
 from engine.pricing.products.no_touch import NoTouch
 from engine.pricing.products.rainbow import RainbowOption
 from engine.pricing.products.spread import SpreadOption
-from engine.pricing.quotes import TermStructure, par_terms, price, price_parts, term_structure
-from engine.pricing.sweeps import STUDENT_DF, TauSweep, price_surface, tau_sweep
+from engine.pricing.quotes import (
+    TermStructure,
+    base_parts,
+    fair_strikes,
+    par_terms,
+    price,
+    price_parts,
+    term_structure,
+)
+from engine.pricing.sweeps import STUDENT_DF, TauSweep, level_grid, price_surface, tau_sweep
 
 __all__ = [
     "Altiplano",
@@ -56,11 +68,17 @@ __all__ = [
     "Smile",
     "SpreadOption",
     "VarianceGammaMarket",
+    "bootstrap_no_touch",
     "digital_hedge",
+    "fair_strikes",
+    "implied_dependence",
+    "model_smiles",
+    "outlook",
     "par_terms",
     "price",
     "price_on_levels",
     "price_parts",
+    "running_extreme",
     "sensitivities",
     "simulate_payoffs",
     "tau_sweep",

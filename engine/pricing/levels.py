@@ -19,9 +19,10 @@ from engine.pricing.pricer import CURVE_DATES, Pricer, maturity_dates
 from engine.pricing.products.base import Product
 from engine.pricing.products.paths import PricePaths
 from engine.pricing.quotes import TermStructure
+from engine.pricing.sweeps import linked_assets
 from engine.supervision import stage
 
-_BINS = 200
+_BINS, _DEPTH = 200, 12
 _GRID = np.linspace(0, 1, _BINS + 1)
 TAIL_LEVEL = 0.05
 # Bounds measured against closed forms and simulation: the cdf, and the measures drawn from it.
@@ -39,20 +40,29 @@ class LevelDependence(NamedTuple):
 
 def copulas_of_levels(market: BaseMarket, dates: Sequence[int]) -> list[Tabulated]:
     """The copula of the first two prices after each number of steps."""
+    linked_assets(market)
     dt = 1 / market.steps_per_year
-    if not market.names_copula:
+    if not market.names_copula or market.smiles:
         # Over a short time the law is too sharp a peak for a lattice to rank.
-        samples = (_shocks(market, date * dt, 0).reshape(2, -1) for date in dates)
+        samples = (x[:2].reshape(2, -1) for x in _log_prices(market, dates, 0))
         return [_ranked(PointMasses(x, np.full(x.shape[1], 1 / x.shape[1]))) for x in samples]
     laws = log_return_laws(Market((0.2, 0.2), market.pair), dt, dates)
     step = Tabulated(market.pair.cdf(_GRID[:, None], _GRID), _GRID, _GRID)
     return [step if date == 1 else _ranked(x) for date, x in zip(dates, laws, strict=True)]
 
 
-def _shocks(market: BaseMarket, years: float, seed: int) -> Array:
-    """By (asset, scramble, point)."""
-    drawn = (market.shocks(block, years) for block in blocks(market.streams, 1, 12, seed))
-    return np.concatenate([shocks.reshape(2, SCRAMBLES, -1) for shocks in drawn], axis=-1)
+def _log_prices(market: BaseMarket, dates: Sequence[int], seed: int) -> list[Array]:
+    """For each date, by (asset, scramble, point), and without their drift."""
+    dt = 1 / market.steps_per_year
+
+    def drawn(length: float, steps: int, kept: Array) -> Array:
+        parts = (market.shocks(x, length) for x in blocks(market.streams, steps, _DEPTH, seed))
+        shape = (market.assets, kept.size, SCRAMBLES, -1)
+        return np.concatenate([x.cumsum(axis=1)[:, kept - 1].reshape(shape) for x in parts], -1)
+
+    if market.steps_merge:
+        return [drawn(date * dt, 1, np.array([1]))[:, 0] for date in dates]
+    return list(drawn(dt, dates[-1], np.array(dates)).swapaxes(0, 1))
 
 
 def step_tau(market: BaseMarket) -> Estimate:
@@ -109,25 +119,27 @@ def price_on_levels(
             "with European monitoring and no memory.",
             "product",
         )
-    years = np.array(maturity_dates(product, market, CURVE_DATES)) / market.steps_per_year
-    estimates = []
+    dates = maturity_dates(product, market, CURVE_DATES)
+    years, estimates = np.array(dates) / market.steps_per_year, []
+    # Where one long step is not the sum of the short ones, the margins are drawn step by step.
+    drawn = None if market.names_copula else _log_prices(market, [1, *dates], pricer.seed)
     for index, horizon in enumerate(years.tolist()):
         with stage(index, years.size):
-            estimates.append(_shortcut(pricer, product.claim_at(horizon), market))
+            claim = product.claim_at(horizon)
+            if drawn is None:
+                estimates.append(pricer.curves([claim], market, [1], dt=horizon).at(0))
+            else:
+                estimates.append(_paired(claim, market, drawn[index + 1], np.argsort(drawn[0])))
     prices = side_by_side(estimates)
     if product.is_strip:
         prices = prices.cumulative()
     return TermStructure(years, prices.value, prices.error, prices.method)
 
 
-def _shortcut(pricer: Pricer, claim: Product, market: BaseMarket) -> Runs:
+def _paired(claim: Product, market: BaseMarket, shocks: Array, order: np.ndarray) -> Runs:
+    """Without a named copula: the date's prices, paired in the `order` of one step's."""
     years = claim.maturity
-    if market.names_copula:
-        return pricer.curves([claim], market, [1], dt=years).at(0)
-    # Without a named copula: the date's prices, paired as one step's are.
-    ordered = np.sort(_shocks(market, years, pricer.seed))
-    ordered += (np.log(market.start) + market.drift(years))[:, None, None]
-    order = np.argsort(_shocks(market, 1 / market.steps_per_year, pricer.seed))
+    ordered = np.sort(shocks) + (np.log(market.start) + market.drift(years))[:, None, None]
     paired = np.empty_like(ordered)
     np.put_along_axis(paired, order, ordered, axis=-1)
     paid = claim.cash_flows(PricePaths(paired.reshape(market.assets, 1, -1), years, market.start))

@@ -37,7 +37,7 @@ def simulate_payoffs(product: Product, market: BaseMarket, *, seed: int = 0) -> 
     each = getattr(product, product.par_term) if product.is_strip else 1.0
     shown, totals, recovered = None, [], []
     for paths in market.quick_paths(steps, depth, seed):
-        payments = counted.cash_flows(paths)
+        payments = counted.cash_flows(paths.plain())
         totals.append(each * payments.sum(axis=0))
         paid_by_the_end = np.arange(len(payments))[:, None] < payments.sum(axis=0)
         late = (payments == 0) & paid_by_the_end & getattr(product, "memory", False)
@@ -63,4 +63,5 @@ def shown_events(product: Product, outcomes: Outcomes) -> dict[str, Array]:
     paths = PricePaths(
         np.log(np.maximum(prices[:, 1:], 1e-300)), outcomes.times[1], prices[:, 0, 0]
     )
-    return {name: happened.T for name, happened in product.events(paths).items()}
+    events = product.events(paths).items()
+    return {name: on.T > 0.5 for name, on in events if name not in product.amounts}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,12 @@ class Pricer:
     method: Method
     effort: int = 0
     seed: int = 0
+    doublings: int = 0
+
+    @property
+    def numerics(self) -> dict[str, Any]:
+        """The arguments by which a public function takes this pricer."""
+        return {"method": self.method, "effort": self.effort, "seed": self.seed}
 
     @classmethod
     def choose(
@@ -62,7 +69,8 @@ class Pricer:
         return pricer
 
     def _serving(self, product: Product, market: BaseMarket) -> Engine | None:
-        engines = (kind(self.effort, self.seed) for kind in _ENGINES if kind.method == self.method)
+        kinds = (kind for kind in _ENGINES if kind.method == self.method)
+        engines = (kind(self.effort, self.seed, self.doublings) for kind in kinds)
         return next((engine for engine in engines if engine.serves(product, market)), None)
 
     def engine(self, product: Product, market: BaseMarket) -> Engine:

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -14,8 +15,11 @@ from engine.pricing.models import BaseMarket
 from engine.pricing.pricer import CURVE_DATES, MOST_EFFORT, Pricer, maturity_dates
 from engine.pricing.products.base import Product
 
-# `price` refines no further than a second or two of work.
-_REFINING_WORK = {"lattice": 3e7, "qmc": 2**24}
+# `price` spends a second or two on its tolerance, and up to half a minute on this one.
+_USABLE = 5e-4
+_REFINING_WORK = {"lattice": (3e7, 3e7), "qmc": (2**24, 3.2e8)}
+# Sobol errors fall at least as fast as this power of the paths, but for bad luck.
+_CONVERGENCE = 0.6
 # A gamma clock can leave the lattice this many times short of the tolerance; Sobol then has a try.
 _POOR = 10
 
@@ -50,12 +54,30 @@ def price(
     effort: int | None = None,
     seed: int = 0,
 ) -> Quote:
-    """Today's value. An Altiplano's is that of its coupons, without the principal.
+    """Today's value for a notional of 1. An Altiplano's is that of its coupons alone.
 
-    The method is refined until the error is within `tolerance` for each coupon of 1, or each unit
-    of notional, or until a second or two are spent: read the quote's `error`. A fixed `effort`
-    turns that off, and the price then moves smoothly with its inputs.
-    A credit contract's value is its upfront.
+    Parameters
+    ----------
+    product, market
+        A note or option and a `Market`, or a credit contract and a `CreditMarket`, whose value is
+        its upfront.
+    method : {"lattice", "qmc"}, optional
+        By default the lattice, wherever it serves.
+    tolerance : float
+        For each coupon of 1, or each unit of notional. The method is refined until the error is
+        within it or a second or two are spent, and for longer while the error is above 5e-4. Read
+        the quote's `error`.
+    effort : int, optional
+        A fixed resolution, from -1 (a draft) up, at which the price moves smoothly with its inputs.
+    seed : int
+        Of the Sobol scrambles.
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Clayton.from_tau(0.4))
+    >>> quote = cs.price(cs.Altiplano(3, barrier=0.9), market)
+    >>> round(quote.value, 4), quote.error < 1e-4
+    (1.3804, True)
     """
     if isinstance(product, SelfPricing):
         return product.quote(market, method, effort, seed)
@@ -63,17 +85,32 @@ def price(
     asked = Domain.of("(0, inf)").check("tolerance", tolerance)
     tolerance = asked * product.size(market.start)
     quote = pricer.value(product, market).quote()
-    while effort is None and quote.error > tolerance and pricer.effort < MOST_EFFORT[pricer.method]:
-        pricer = Pricer(pricer.method, pricer.effort + 1, pricer.seed)
-        if pricer.work(product, market) > _REFINING_WORK[pricer.method]:
-            break
-        quote = pricer.value(product, market).quote()
+    usable = max(tolerance, _USABLE * min(product.size(market.start), max(market.start.min(), 1)))
+    aims = (tolerance, usable) if effort is None else ()
+    for aim, budget in zip(aims, _REFINING_WORK[pricer.method], strict=False):
+        while quote.error > aim and (
+            finer := _finer(pricer, product, market, quote.error / aim, budget)
+        ):
+            pricer, quote = finer, finer.value(product, market).quote()
     left_to_us = method is None and effort is None and not market.names_copula
     if left_to_us and quote.method == "lattice" and quote.error > _POOR * tolerance:
         with suppress(InputError):  # too large to simulate
             second = price(product, market, "qmc", tolerance=asked, seed=seed)
             return min(quote, second, key=lambda found: found.error)
     return quote
+
+
+def _finer(
+    pricer: Pricer, product: Product, market: BaseMarket, excess: float, budget: float
+) -> Pricer | None:
+    """The next to try, for an error that is `excess` times too large, if the budget allows one."""
+    if pricer.method == "lattice":
+        finer = replace(pricer, effort=pricer.effort + 1)
+        fits = finer.effort <= MOST_EFFORT["lattice"] and finer.work(product, market) <= budget
+        return finer if fits else None
+    room = math.floor(math.log2(budget / pricer.work(product, market)))
+    more = min(math.ceil(math.log2(excess) / _CONVERGENCE), room)
+    return replace(pricer, doublings=pricer.doublings + more) if more > 0 else None
 
 
 def term_structure(
@@ -92,19 +129,65 @@ def term_structure(
     return TermStructure(years, curve.value, curve.error, pricer.method)
 
 
-def price_parts(product: Product, market: BaseMarket, quote: Quote) -> dict[str, float]:
-    """What the whole product is worth, part by part. The last part carries the quote's error."""
-    bond = math.exp(-market.rate * product.maturity)
-    parts = {name: amount * bond for name, amount in product.certain_parts.items()}
+def price_parts(
+    product: Product, market: BaseMarket, quote: Quote, *, effort: int | None = None, seed: int = 0
+) -> dict[str, float]:
+    """What the whole product is worth, part by part. The last part carries the quote's error.
+
+    Parameters
+    ----------
+    quote : Quote
+        The product's price.
+    effort, seed : int
+        Those of the quote, for a part that must be priced, as an autocall's redemption.
+
+    Examples
+    --------
+    >>> note, market = cs.Everest(3), cs.Market((0.2, 0.2), cs.Clayton(2), rate=0.03)
+    >>> list(cs.price_parts(note, market, cs.price(note, market)))
+    ['bond', 'guarantee', 'option']
+    """
+    parts = {k: part.value for k, part in base_parts(product, market, quote, effort, seed).items()}
     if parts and product.prices_principal:
         return parts | {product.risky_part: max(quote.value - sum(parts.values()), 0)}
     return parts | {product.risky_part: quote.value}
 
 
-def par_terms(product: Product, market: BaseMarket, quote: Quote | None = None) -> Quote:
-    """The coupon of an Altiplano, or the participation of an Everest, that makes it worth 1.
+def base_parts(
+    product: Product, market: BaseMarket, quote: Quote, effort: int | None, seed: int
+) -> dict[str, Quote]:
+    """The parts that the par term leaves alone."""
+    if product.par_term and not product.certain_parts:
+        bare = product.replace(**{product.par_term: 0})
+        return {"redemption": price(bare, market, quote.method, effort=effort, seed=seed)}
+    bond = math.exp(-market.rate * product.maturity)
+    return {name: Quote(x * bond, 0.0, "exact") for name, x in product.certain_parts.items()}
 
-    The value is linear in either, so the product's own `quote` settles it, if one is at hand.
+
+def par_terms(
+    product: Product,
+    market: BaseMarket,
+    quote: Quote | None = None,
+    *,
+    effort: int | None = None,
+    seed: int = 0,
+) -> Quote:
+    """The coupon of a note, or the participation of an Everest, that makes it worth 1.
+
+    Parameters
+    ----------
+    quote : Quote, optional
+        The product's price, if it is at hand. The value is linear in the term, so that settles it.
+    effort, seed : int
+        As for `price`.
+
+    Examples
+    --------
+    >>> note = cs.Autocall(2, 0.02, 0.8, 1.0, 0.65, coupons_per_year=4)
+    >>> market = cs.Market((0.2, 0.3), cs.Clayton(2), rate=0.03)
+    >>> coupon = cs.par_terms(note, market).value
+    >>> round(cs.price(note.replace(coupon=coupon), market).value, 3)
+    1.0
     """
     name = getattr(product, "par_term", "")
     if not name:
@@ -112,20 +195,47 @@ def par_terms(product: Product, market: BaseMarket, quote: Quote | None = None) 
             f"Only a note, such as an Altiplano or an Everest, has a par, not {product!r:.60}.",
             "product",
         )
-    if quote is None or getattr(product, name) == 0:
-        product = product.replace(**{name: 1})
-        quote = price(product, market)
-    *certain, risky = price_parts(product, market, quote).values()
-    if sum(certain) > 1 + 1e-12:
-        advice = "Raise the rate" + f" or lower the {product.level}" * (len(certain) > 1)
+    if getattr(product, name) == 0:
+        product, quote = product.replace(**{name: product.parameters()[name].start}), None
+    quote = quote or price(product, market, effort=effort, seed=seed)
+    parts = base_parts(product, market, quote, effort, seed).values()
+    base, doubt = sum(part.value for part in parts), sum(part.error for part in parts)
+    if base > 1 + doubt + 1e-12:
+        advice = "Raise the rate" + f" or lower the {product.level}" * (len(parts) > 1)
         raise InputError(
-            f"No {name} gives par: what is certain to be repaid is already worth "
-            f"{sum(certain):.4f}. {advice}.",
+            f"No {name} gives par: without one the note is already worth {base:.4f}. {advice}.",
             name,
         )
-    if risky <= 2 * quote.error:
-        raise InputError(
-            f"No {name} gives par: it would almost never be paid. Lower the {product.level}.", name
-        )
-    solved = getattr(product, name) * max(1 - sum(certain), 0) / risky
-    return Quote(solved, solved * quote.error / (risky - quote.error), quote.method)
+    risky = quote.value - base * product.prices_principal
+    if risky <= 2 * (quote.error + doubt):
+        advice = f"Lower the {next(iter(product.marks), product.level)}"
+        raise InputError(f"No {name} gives par: it would almost never be paid. {advice}.", name)
+    ratio, term = max(1 - base, 0) / risky, getattr(product, name)
+    error = (ratio * quote.error + abs(1 - ratio) * doubt) / (risky - quote.error - doubt)
+    return Quote(term * ratio, term * error, quote.method)
+
+
+def fair_strikes(
+    swap: Product, market: BaseMarket, method: str | None = None, *, effort: int = 0, seed: int = 0
+) -> TermStructure:
+    """The strike at which a correlation swap is worth nothing, at up to twelve maturities.
+
+    Parameters
+    ----------
+    swap : CorrelationSwap
+        The longest; its own strike does not matter.
+    market, method, effort, seed
+        As for `price`.
+
+    Examples
+    --------
+    >>> market = cs.Market((0.25, 0.25), cs.Gaussian(0.6))
+    >>> round(cs.fair_strikes(cs.CorrelationSwap(1, 0), market).quote.value, 2)
+    0.58
+    """
+    if not getattr(swap, "is_swap", False):
+        raise InputError(f"Only a swap has a fair strike, not {swap!r:.60}.", "product")
+    curve = term_structure(swap, market, method, effort=effort, seed=seed)
+    growth = np.exp(market.rate * curve.maturities)
+    strikes = getattr(swap, swap.level) + curve.values * growth
+    return curve._replace(values=strikes, errors=curve.errors * growth)

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.arrays import Array
 from engine.copulas import Comonotone, Copula, Countermonotone, Gaussian, Independence
 from engine.copulas.family import families
+from engine.errors import InputError
 from engine.multivariate import ArchimedeanN, CopulaN, GaussianN, StudentTN
 from engine.multivariate.correlation import equicorrelation
 from engine.pricing.engines.runs import Quote
@@ -15,8 +18,21 @@ from engine.pricing.products.base import Product
 from engine.supervision import stage
 
 STUDENT_DF = 4
-_TAUS = (-0.9, -0.75, -0.5, -0.25, 0.0, 0.2, 0.4, 0.6, 0.75, 0.9)
-_FAMILIES = ("Gaussian", "StudentT", "Clayton", "Gumbel", "Frank")
+TAUS = (-0.9, -0.75, -0.5, -0.25, 0.0, 0.2, 0.4, 0.6, 0.75, 0.9)
+FAMILIES = ("Gaussian", "StudentT", "Clayton", "Gumbel", "Frank")
+
+
+def level_grid(product: Product, count: int) -> Array:
+    """Barriers or strikes over their usual range, stretched to hold the product's own."""
+    name = product.level
+    (low, high), now = product.parameters()[name].typical, getattr(product, name)
+    ends = [min(low, now), max(high, now)]
+    for side, end in enumerate(ends):
+        try:
+            product.replace(**{name: end})
+        except InputError:  # it would pass another of the terms
+            ends[side] = now
+    return np.linspace(*ends, count)
 
 
 def price_surface(
@@ -51,8 +67,8 @@ def tau_sweep(
     seed: int = 0,
 ) -> TauSweep:
     """The price with the market's volatilities and each of several families in turn."""
-    pricer, size = Pricer.choose(product, market, method, effort, seed), market.assets
-    members = {(name, tau): _member(name, tau, size) for name in _FAMILIES for tau in _TAUS}
+    pricer, size = Pricer.choose(product, market, method, effort, seed), linked_assets(market)
+    members = {(name, tau): family_member(name, tau, size) for name in FAMILIES for tau in TAUS}
     copulas = {key: copula for key, copula in members.items() if copula is not None}
     negative = Countermonotone() if size == 2 else _most_negative(size)
     positive = Comonotone() if size == 2 else ArchimedeanN(Comonotone(), size)
@@ -60,17 +76,24 @@ def tau_sweep(
     for index, copula in enumerate(wanted):
         with stage(index, len(wanted)):
             quotes.append(pricer.value(product, market.linked_by(copula)).quote())
-    lines: dict[str, dict[float, Quote]] = {name: {} for name in _FAMILIES}
+    lines: dict[str, dict[float, Quote]] = {name: {} for name in FAMILIES}
     for (name, tau), quote in zip(copulas, quotes, strict=False):
         lines[name][tau] = quote
     return TauSweep(lines, *quotes[-2:])
+
+
+def linked_assets(market: BaseMarket) -> int:
+    if market.assets == 1:
+        raise InputError("One asset has no dependence to vary. Add a second.", "market")
+    return market.assets
 
 
 def _most_negative(size: int) -> GaussianN:
     return GaussianN(equicorrelation(1e-6 - 1 / (size - 1), size).tolist())
 
 
-def _member(name: str, tau: float, size: int) -> Copula | CopulaN | None:
+def family_member(name: str, tau: float, size: int) -> Copula | CopulaN | None:
+    """The copula of so many assets in which every pair has this tau, if the family has one."""
     if tau < 0 and (name == "Gumbel" or (size > 2 and name in ("Clayton", "Frank"))):
         return None
     if size > 2 and name in ("Gaussian", "StudentT"):

@@ -19,6 +19,8 @@ class Engine:
 
     effort: int = 0
     seed: int = 0
+    # Of the paths, beyond those of `effort`.
+    doublings: int = 0
 
     method: ClassVar[Method]
 

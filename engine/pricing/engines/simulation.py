@@ -18,11 +18,12 @@ _NUMBERS = 2**21
 _LEAST_DEPTH, _MOST_DEPTH = 7, 10
 
 
-def depth_for(market: BaseMarket, steps: int, effort: int) -> int:
+def depth_for(market: BaseMarket, steps: int, effort: int, doublings: int = 0) -> int:
     """The base-2 logarithm of the paths in one scramble."""
     fitting = math.log2(_NUMBERS / (SCRAMBLES * market.streams * steps))
     fitting = math.floor(fitting) if effort == DRAFT else round(fitting)
-    return min(max(fitting, _LEAST_DEPTH), _MOST_DEPTH) + (-1 if effort == DRAFT else 2 * effort)
+    doublings += -1 if effort == DRAFT else 2 * effort
+    return min(max(fitting, _LEAST_DEPTH), _MOST_DEPTH) + doublings
 
 
 class Simulation(Engine):
@@ -35,7 +36,12 @@ class Simulation(Engine):
 
     def work(self, market: BaseMarket, steps: int, looks: int) -> float:
         drawn = looks if market.steps_merge else steps
-        return SCRAMBLES * 2 ** depth_for(market, drawn, self.effort) * drawn * market.streams
+        return (
+            SCRAMBLES
+            * 2 ** depth_for(market, drawn, self.effort, self.doublings)
+            * drawn
+            * market.streams
+        )
 
     def values(
         self, products: Sequence[Product], market: BaseMarket, dt: float, dates: Sequence[int]
@@ -79,7 +85,7 @@ class Simulation(Engine):
         """Paths through `dates`, how many steps they merge into one, and their depth."""
         stride = math.gcd(product.steps_between_looks(dt), *dates) if market.steps_merge else 1
         steps = dates[-1] // stride
-        depth = depth_for(market, steps, self.effort)
+        depth = depth_for(market, steps, self.effort, self.doublings)
         return stride, depth, market.paths(dt * stride, steps, depth, self.seed)
 
 

@@ -208,10 +208,7 @@ def _common_factor(draw: Draw, weights: Array, slopes: Array) -> CommonFactor:
     """A weighted sum over the steps of the shared normal. Early steps bear on more dates."""
     steps = draw.scores.shape[1]
     root = np.sqrt(np.maximum(draw.clock * np.ones((steps, 1)), 1e-200))
-    share = root * np.linspace(1, 1 / steps, steps)[:, None] ** FRONT
+    share = root * np.linspace(1, 1 / steps, steps)[:, None]
     share /= np.linalg.norm(share, axis=0)
     score = (share * np.tensordot(weights, draw.scores, axes=1)).sum(axis=0)
     return CommonFactor(score, slopes, np.cumsum(root * share, axis=0))
-
-
-FRONT = 1.0

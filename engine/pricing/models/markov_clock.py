@@ -71,8 +71,8 @@ class MarkovClockMarket(Market):
     def _draw(self, block: Block, dt: float) -> Draw:
         if block.steps > _MOST_STEPS:
             raise InputError(
-                f"The clock takes {block.steps:,} steps, and at most {_MOST_STEPS} are allowed. Use "
-                "fewer steps a year or a shorter maturity.",
+                f"The clock takes {block.steps:,} steps, and at most {_MOST_STEPS} are allowed. "
+                "Use fewer steps a year or a shorter maturity.",
                 "steps_per_year",
             )
         ticks = (_kept_ticks if block.worth_keeping else _ticks)(self.link, self.shape, block)

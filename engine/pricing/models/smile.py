@@ -74,8 +74,8 @@ class Smile(Value):
             or not 3 <= strikes.size <= _MOST_QUOTES
         ):
             raise InputError(
-                f"The smile has {strikes.size} strikes and {vols.size} volatilities. Give two lists "
-                f"of one length, from 3 to {_MOST_QUOTES}.",
+                f"The smile has {strikes.size} strikes and {vols.size} volatilities. Give two "
+                f"lists of one length, from 3 to {_MOST_QUOTES}.",
                 "strikes",
             )
         for strike, vol in zip(strikes, vols, strict=True):
@@ -99,8 +99,8 @@ def _fitted(smile: Smile, forward: float) -> SmileFit:
     if np.abs(k / spreads).max() > 12 or np.abs(k).min() > 2:
         far = smile.strikes[np.abs(k / spreads).argmax()]
         raise InputError(
-            f"The strike {far:g} is too far from the forward price, {forward:.4g}, to have a price. "
-            "Strikes are shares of the reference level: write 0.9 for 90%.",
+            f"The strike {far:g} is too far from the forward price, {forward:.4g}, to have a "
+            "price. Strikes are shares of the reference level: write 0.9 for 90%.",
             "strikes",
         )
     prices = out_of_the_money(k, -(spreads**2) / 2, spreads)
@@ -135,9 +135,9 @@ def _fitted(smile: Smile, forward: float) -> SmileFit:
     worst = int(np.abs(found - vols).argmax())
     if abs(found[worst] - vols[worst]) > MOST_MISFIT:
         raise InputError(
-            f"The smile cannot be fitted: at the strike {smile.strikes[worst]:g} the nearest NIG law "
-            f"has a volatility of {found[worst]:.1%}, against the quoted {vols[worst]:.1%}. Check "
-            "that quote, or leave out the farthest strikes.",
+            f"The smile cannot be fitted: at the strike {smile.strikes[worst]:g} the nearest NIG "
+            f"law has a volatility of {found[worst]:.1%}, against the quoted {vols[worst]:.1%}. "
+            "Check that quote, or leave out the farthest strikes.",
             "vols",
         )
     return SmileFit(law(best.x), found, float(abs(found[worst] - vols[worst])), years, forward)
@@ -152,14 +152,20 @@ def _refuse_arbitrage(smile: Smile, k: Array, prices: Array, vegas: Array) -> No
         trade = "call spread" if slopes[index] > 0 else "butterfly"
         raise InputError(
             f"The quotes allow arbitrage: a {trade} at the strike {smile.strikes[index]:g} has a "
-            f"negative price. Check the volatility there, {smile.vols[index]:.1%}, and its neighbours.",
+            f"negative price. Check the volatility there, {smile.vols[index]:.1%}, and its "
+            "neighbours.",
             "vols",
         )
 
 
 def _implied(law: NIGReturns, years: float, k: Array) -> Array:
+    return black_spreads(law.prices(years, k), k) / math.sqrt(years)
+
+
+def black_spreads(prices: Array, k: Array) -> Array:
+    """Volatility times the root of time, from the prices that `out_of_the_money` gives."""
+
     def log_price(spread: Array, k: Array) -> Array:
         return np.log(np.maximum(out_of_the_money(k, -(spread**2) / 2, spread), 1e-300))
 
-    target = np.log(np.maximum(law.prices(years, k), 1e-299))
-    return solve_increasing(log_price, target, 1e-6, 30.0, (k,), 1e-11) / math.sqrt(years)
+    return solve_increasing(log_price, np.log(np.maximum(prices, 1e-299)), 1e-6, 30.0, (k,), 1e-11)

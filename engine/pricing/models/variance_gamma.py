@@ -6,14 +6,15 @@ from typing import Self
 import numpy as np
 
 from engine.arrays import Array
+from engine.caching import cached
 from engine.copulas import Copula
 from engine.errors import InputError
 from engine.fourier import fourier_copula
 from engine.fourier.variance_gamma import VarianceGamma
 from engine.multivariate import CopulaN
 from engine.multivariate.correlation import factor_loadings
-from engine.numerics.score_tables import log_gamma_quantile
-from engine.numerics.sobol import Block
+from engine.numerics.score_tables import beta_log_odds, log_gamma_quantile
+from engine.numerics.sobol import Block, halvings
 from engine.parameters import keyword
 from engine.pricing.checks import DECIMAL_ADVICE, per_asset
 from engine.pricing.models.base import BaseMarket, Diffusion, Draw, rate_term, steps_term
@@ -83,9 +84,9 @@ class VarianceGammaMarket(BaseMarket):
         return Diffusion(np.array(self.model.sigma), np.array([[1, rho], [rho, 1]]))
 
     def _draw(self, block: Block, dt: float) -> Draw:
-        model, normals, (sigma, corr) = self.model, block.normals(), self.diffusion
-        clock = np.exp(log_gamma_quantile(model.a * dt, normals[2])) / model.a
-        scores = np.tensordot(factor_loadings(corr), normals[:2], axes=1)
+        model, (sigma, corr) = self.model, self.diffusion
+        ticks, normals = (_kept_bridge if block.worth_keeping else _bridge)(model.a * dt, block)
+        clock, scores = ticks / model.a, np.tensordot(factor_loadings(corr), normals, axes=1)
         noise = sigma[:, None, None] * scores * np.sqrt(clock)
         return Draw(np.multiply.outer(model.drift, clock) + noise, scores, clock)
 
@@ -104,3 +105,31 @@ class VarianceGammaMarket(BaseMarket):
 
     def uncoupled(self) -> Self:
         return self.replace(model=self.model.replace(rho=0))
+
+
+def _bridge(shape: float, block: Block) -> tuple[Array, Array]:
+    """Gamma increments by (step, path), and two Brownian motions' normal scores over them.
+
+    The first coordinates fix the totals, and each next one splits a span: the clock by a beta
+    share, and the motions by a Brownian bridge in the clock's time (Ribeiro and Webber, 2004).
+    """
+    first, *rest = block.coordinates()
+    ticks, scores = (
+        np.empty((block.steps, first.shape[1])),
+        np.empty((2, block.steps, len(first.T))),
+    )
+    ticks[0] = np.exp(log_gamma_quantile(shape * block.steps, first[2].astype(float)))
+    scores[:, 0] = first[:2]
+    for (left, middle, right), normals in zip(halvings(block.steps), rest, strict=True):
+        odds = beta_log_odds(shape * (middle - left), shape * (right - middle), normals[2])
+        odds = np.exp(odds.clip(-300, 300))
+        after = 1 / (1 + odds)
+        before = odds * after
+        ticks[left], ticks[middle] = ticks[left] * before, ticks[left] * after
+        cos, sin, whole = np.sqrt(before), np.sqrt(after), scores[:, left]
+        scores[:, middle] = sin * whole - cos * normals[:2]
+        scores[:, left] = cos * whole + sin * normals[:2]
+    return ticks, scores
+
+
+_kept_bridge = cached(_bridge)

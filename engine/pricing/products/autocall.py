@@ -97,11 +97,11 @@ class Autocall(CouponProduct, Recursive):
         return (
             f"{self.coupons_per_year:.4g} times a year for {self.maturity:.4g} years, it pays "
             f"{100 * self.coupon:.4g}% of the notional if the worst asset is above "
-            f"{100 * self.coupon_barrier:.4g}% of its reference level. A missed coupon is {memory}. "
-            f"On each of those dates{start}, it repays 100% and ends if the worst is above "
-            f"{100 * self.call_barrier:.4g}%{falling}. Otherwise it repays 100% at maturity if the "
-            f"worst {when} above {100 * self.protection:.4g}%, and else that asset's level, up to "
-            "100%."
+            f"{100 * self.coupon_barrier:.4g}% of its reference level. A missed coupon is "
+            f"{memory}. On each of those dates{start}, it repays 100% and ends if the worst is "
+            f"above {100 * self.call_barrier:.4g}%{falling}. Otherwise it repays 100% at maturity "
+            f"if the worst {when} above {100 * self.protection:.4g}%, and else that asset's level, "
+            "up to 100%."
         )
 
     @property
