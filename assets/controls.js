@@ -5,7 +5,7 @@
   const send = (id, text) => app.session.edit({ [id]: text });
 
   // A box whose text counts when it is entered or left, so half a number is never sent.
-  app.Entry = function ({ id, text, as = "input", domId, ...props }) {
+  app.Entry = function ({ id, text, as = "input", domId, lines = false, ...props }) {
     const [draft, setDraft] = React.useState(null);
     const commit = () => {
       if (draft !== null && draft !== text) send(id, draft);
@@ -26,7 +26,7 @@
       onBlur: commit,
       onKeyDown(event) {
         if (event.key === "Escape") setDraft(null);
-        if (event.key !== "Enter") return;
+        if (event.key !== "Enter" || (lines && !event.ctrlKey)) return;
         event.preventDefault();
         commit();
       },
@@ -96,7 +96,8 @@
     },
 
     box({ widget, entered, error }) {
-      const look = widget.type === "code" ? { as: "textarea", rows: 3 } : { type: widget.type };
+      const areas = { code: { as: "textarea", rows: 3 }, lines: { as: "textarea", rows: 4, lines: true } };
+      const look = areas[widget.type] ?? { type: widget.type };
       const entry = { id: widget.id, domId: `w-${widget.id}`, text: entered ?? widget.value };
       return labelled(widget, h(app.Entry, { ...entry, ...look, "aria-invalid": Boolean(error) }));
     },

@@ -27,6 +27,8 @@ class Control:
     section: str = ""  # a heading, shared by neighbours
     # It changes how a result is shown rather than what is computed, so a pin does not freeze it.
     display: bool = False
+    # For a control that is younger than the page: its text in a saved link that lacks it.
+    before: str | None = None
 
     def read(self, text: str, state: State) -> Any:
         """The value that a link's text stands for. Raises `InputError`."""

@@ -168,14 +168,14 @@ def returns_controls(
     ]
 
 
-def _arguments(state: State) -> tuple[Any, ...]:
+def returns_arguments(state: State) -> tuple[Any, ...]:
     changes = state.changes if isinstance(state.changes, str) else _by_name(state.changes, state)
     table = require_source(state).table
     return table, list(state.series), state.start or None, state.end or None, changes
 
 
 def chosen_returns(state: State, least: int = 2) -> pd.DataFrame:
-    arguments = _arguments(state)
+    arguments = returns_arguments(state)
     if len(state.series) < least:
         raise InputError(f"Choose at least {least} series.", "series")
     try:
@@ -189,7 +189,7 @@ def chosen_returns(state: State, least: int = 2) -> pd.DataFrame:
 
 def returns_code(state: State) -> str:
     """A statement that sets `returns`."""
-    return f"returns = cs.data_returns({', '.join(map(repr, _arguments(state)))})\n"
+    return f"returns = cs.data_returns({', '.join(map(repr, returns_arguments(state)))})\n"
 
 
 def returns_link(state: State) -> Link:
@@ -199,7 +199,7 @@ def returns_link(state: State) -> Link:
 
 def returns_notes(state: State) -> list[Note]:
     """Where the numbers came from, and what was left out or looks wrong."""
-    table, names, start, end, _ = _arguments(state)
+    table, names, start, end, _ = returns_arguments(state)
     remarks = sorted(
         period_remarks(table, tuple(names), start, end, _words(state)), key=lambda r: not r.doubt
     )

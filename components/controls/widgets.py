@@ -33,7 +33,7 @@ def select(id: str, label: str, value: str, options: Iterable[tuple[str, ...]]) 
 
 
 def box(id: str, label: str, value: str, type: str = "text") -> Widget:
-    """A box whose text counts once it is entered. `type` is text, date or code."""
+    """A box whose text counts once it is entered. `type` is text, date, code or lines."""
     return {"kind": "box", "id": id, "label": label, "value": value, "type": type}
 
 

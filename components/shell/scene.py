@@ -44,7 +44,8 @@ class Scene:
         scene = cls(page, State(), {})
         scene._choose_view(link)
         for control in page.controls:
-            scene._settle(control, link.get(control.key), edits or {})
+            absent = control.before if "v" in link else None
+            scene._settle(control, link.get(control.key, absent), edits or {})
         # A page that reads the files itself has their names in its link already.
         carried = {t: o for t, o in read_origins(link).items() if t not in scene.state.origins}
         scene.state.origins |= carried

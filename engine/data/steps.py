@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from engine.data.prices import screened, shared_prices
+from engine.data import tables
+from engine.data.prices import Bound, period, screened, shared_prices
 from engine.data.returns import behaviours, changes_of
 from engine.data.series import DataCopula
 from engine.errors import InputError
@@ -21,32 +22,48 @@ FEWEST_RETURNS = 12
 
 
 class StepReturns(NamedTuple):
-    """`volatilities` are annualised, and None unless both series are prices above zero."""
+    """`volatilities` are annualised, and None unless all series are prices above zero."""
 
     returns: pd.DataFrame
-    volatilities: tuple[float, float] | None
+    volatilities: tuple[float, ...] | None
 
 
 def returns_at_step(data: DataCopula, steps_per_year: int = 12) -> StepReturns:
+    """A pair's `step_returns`, in columns "x" and "y"."""
+    ends = data.start, data.end
+    found = step_returns(data.table, data.names, *ends, data.resolved_changes, steps_per_year)
+    return found._replace(returns=found.returns.set_axis(["x", "y"], axis=1))
+
+
+def step_returns(
+    table: str,
+    names: tuple[str, ...],
+    start: Bound | None,
+    end: Bound | None,
+    changes: tuple[str, ...],
+    steps_per_year: int,
+) -> StepReturns:
     """Returns from the last price of each day, week, month or quarter to that of the next."""
     if steps_per_year not in STEPS:
         raise InputError(
             f"steps_per_year = {steps_per_year!r:.40} is not allowed: give 252, 52, 12 or 4.",
             "steps_per_year",
         )
-    if not data.dated:
+    if not tables.is_dated(table):
         raise InputError("The table has no dates, so it has no returns at a pricing step.")
     adjective, frequency = STEPS[steps_per_year]
-    prices = shared_prices(data.table, data.names).loc[data.start : data.end]
-    changes = data.resolved_changes
+    span = slice(*period(table, names, start, end))
+    prices = shared_prices(table, names).loc[span]
     dates = pd.DatetimeIndex(prices.index)
     periods = dates.to_period(frequency)
     last = prices.groupby(periods).last()
     columns = {
-        key: _totals(data, i, frequency) if how == "none" else changes_of(last[i].rename(name), how)
-        for i, (key, name, how) in enumerate(zip("xy", data.names, changes, strict=True))
+        i: _totals(table, names, i, span, frequency)
+        if how == "none"
+        else changes_of(last[i].rename(names[i]), how)
+        for i, how in enumerate(changes)
     }
-    returns = pd.DataFrame(columns, last.index)
+    returns = pd.DataFrame(columns, last.index).set_axis(names, axis=1)
     returns = returns[_whole_steps(dates, periods.unique(), frequency)].dropna()
     if len(returns) < FEWEST_RETURNS:
         raise InputError(
@@ -54,17 +71,19 @@ def returns_at_step(data: DataCopula, steps_per_year: int = 12) -> StepReturns:
             f"{FEWEST_RETURNS}. Choose a longer period, or a pricing step nearer the data's own.",
             "steps_per_year",
         )
-    if changes != ("log", "log"):
+    if set(changes) != {"log"}:
         return StepReturns(returns, None)
     trades_at_weekends = frequency == "D" and np.mean(dates.day_of_week >= 5) > 0.25
-    first, second = returns.std() * np.sqrt(365 if trades_at_weekends else steps_per_year)
-    return StepReturns(returns, (float(first), float(second)))
+    yearly = returns.std() * np.sqrt(365 if trades_at_weekends else steps_per_year)
+    return StepReturns(returns, tuple(yearly.tolist()))
 
 
-def _totals(data: DataCopula, position: int, frequency: str) -> pd.Series:
-    """A series of returns summed over each step, with the days that the other series lacks."""
-    own = screened(data.table, data.names)[position].values.loc[data.start : data.end]
-    if behaviours(data.table, data.names)[position].gross:
+def _totals(
+    table: str, names: tuple[str, ...], position: int, span: slice, frequency: str
+) -> pd.Series:
+    """A series of returns summed over each step, with the days that the other series lack."""
+    own = screened(table, names)[position].values.loc[span]
+    if behaviours(table, names)[position].gross:
         own = own.transform("log")
     return own.groupby(pd.DatetimeIndex(own.index).to_period(frequency)).sum()
 

@@ -2,7 +2,13 @@
 
 from engine.pricing.checks import DECIMAL_ADVICE, MAX_ASSETS, whole_count
 from engine.pricing.engines.runs import DRAFT, Quote
-from engine.pricing.extremes import bootstrap_no_touch, running_extreme
+from engine.pricing.extremes import (
+    LognormalDates,
+    bootstrap_no_touch,
+    lognormal_dates,
+    running_extreme,
+)
+from engine.pricing.from_data import market_from_data
 from engine.pricing.greeks import Sensitivity, digital_hedge, joint_digital, sensitivities
 from engine.pricing.implied import ImpliedDependence, implied_dependence
 from engine.pricing.levels import (
@@ -24,6 +30,7 @@ from engine.pricing.models import (
     Smile,
     VarianceGammaMarket,
 )
+from engine.pricing.models.copula_market import tau_shifted
 from engine.pricing.outcomes import SHOWN_PATHS, Outcomes, shown_events, simulate_payoffs
 from engine.pricing.outlook import Outlook, outlook
 from engine.pricing.pricer import CURVE_DATES, Pricer, maturity_dates
@@ -48,7 +55,15 @@ from engine.pricing.quotes import (
     price_parts,
     term_structure,
 )
-from engine.pricing.sweeps import STUDENT_DF, TauSweep, level_grid, price_surface, tau_sweep
+from engine.pricing.sweeps import (
+    STUDENT_DF,
+    TauSweep,
+    family_member,
+    level_grid,
+    price_surface,
+    tau_sweep,
+    vol_sweep,
+)
 
 __all__ = [
     "Altiplano",
@@ -72,6 +87,7 @@ __all__ = [
     "digital_hedge",
     "fair_strikes",
     "implied_dependence",
+    "market_from_data",
     "model_smiles",
     "outlook",
     "par_terms",

@@ -12,12 +12,14 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array, as_numbers
-from engine.copulas import Copula, rotate
+from engine.copulas import Copula, Gaussian, rotate
 from engine.copulas.base import require_copula
 from engine.errors import InputError
 from engine.numerics.estimates import Estimate, richardson
 from engine.parameters import Domain, one_of
 from engine.pricing.implied import family_name, tau_reach
+from engine.pricing.models import BaseMarket
+from engine.pricing.pricer import CURVE_DATES
 from engine.pricing.sweeps import family_member
 from engine.supervision import checkpoint
 
@@ -115,6 +117,27 @@ def bootstrap_no_touch(
         alive = alive.after(copula, digitals[date])
         found.append(copula)
     return found
+
+
+class LognormalDates(NamedTuple):
+    """What `running_extreme` takes, for a lognormal price on evenly spaced dates."""
+
+    years: Array
+    discounts: Array
+    digitals: Array
+    copulas: list[Copula]
+    kind: str
+
+
+def lognormal_dates(market: BaseMarket, maturity: float, level: float) -> LognormalDates:
+    """For a market's first asset, on up to twelve dates."""
+    count = min(market.steps_to(maturity), CURVE_DATES)
+    years, vol = np.arange(1, count + 1) / count * maturity, market.volatilities[0]
+    above = np.log(market.start[0] / level) + (market.carry[0] - vol**2 / 2) * years
+    kind, sign = ("minimum", 1) if level <= market.start[0] else ("maximum", -1)
+    copulas: list[Copula] = [Gaussian((k / (k + 1)) ** 0.5) for k in range(1, count)]
+    digitals = ndtr(sign * above / (vol * np.sqrt(years)))
+    return LognormalDates(years, np.exp(-market.rate * years), digitals, copulas, kind)
 
 
 def _chances(name: str, values: ArrayLike) -> Array:

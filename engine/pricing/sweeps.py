@@ -1,6 +1,7 @@
 """One product priced over a range of terms, or of dependence."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,16 @@ def price_surface(
     variants = [product.replace(**{product.level: level}) for level in levels]
     surface = pricer.curves(variants, market, dates)
     return surface.value, surface.error
+
+
+def vol_sweep(pricer: Pricer, product: Product, market: BaseMarket) -> dict[float, Quote]:
+    """Prices by the first asset's volatility, with every one scaled by up to a half each way."""
+    quotes, scales = {}, np.linspace(0.5, 1.5, 11)
+    for index, scale in enumerate(scales):
+        with stage(index, scales.size), suppress(InputError):
+            moved = market.with_vols(market.volatilities * scale)
+            quotes[float(moved.volatilities[0])] = pricer.value(product, moved).quote()
+    return quotes
 
 
 class TauSweep(NamedTuple):

@@ -1,12 +1,27 @@
-"""Pricing: Altiplano and Everest notes, and options, under any dependence."""
+"""Pricing: autocalls and other notes, options and swaps, under any dependence."""
 
 import engine as cs
 from components.page import Page, Preset, View
-from pages.pricing import levels, model_risk, paths, prices, risks, texts
+from pages.pricing import levels, model_risk, paths, prices, risks, smiles, texts
 from pages.pricing.controls import CONTROLS
-from pages.pricing.deal import step_copula
+from pages.pricing.markets import step_copula
 
 _BOOK = {"rate": "0", "coupon": "1", "coupons_per_year": "1", "copula": repr(cs.Clayton(4 / 3))}
+_VOLS = (0.18, 0.22, 0.3)
+_AUTOCALL = {
+    "product": "autocall",
+    "model": "several",
+    "family": "Gaussian",
+    "corr": "0.7,0.55,0.5",
+    "names": '["Index","Bank","Miner"]',
+    "dividends": "0.02,0.03,0.01",
+    "steps_per_year": "4",
+    "coupon": "0.03",
+    "coupon_barrier": "0.7",
+    "protection": "0.6",
+    "memory": "1",
+} | {f"vol{i + 1}": str(vol) for i, vol in enumerate(_VOLS)}
+_SKEWS = {f"smile{i + 1}": smiles.example_smile(vol) for i, vol in enumerate(_VOLS)}
 
 page = Page(
     route="/pricing",
@@ -31,6 +46,14 @@ page = Page(
             hint="Pin this surface, then check the barrier at every step.",
         ),
         View(
+            "smiles",
+            "Smiles",
+            smiles.smiles,
+            formula=smiles.FORMULA,
+            python=smiles.smiles_python,
+            hint="Choose the autocall: its holder has sold the very puts that skew makes dear.",
+        ),
+        View(
             "tau",
             "Model risk",
             model_risk.model_risk,
@@ -42,7 +65,7 @@ page = Page(
             "levels",
             "Returns or levels",
             levels.on_levels,
-            formula=texts.LEVELS,
+            formula=texts.levels_formula,
             python=texts.levels_python,
             hint="Choose the Gaussian family: for it alone the shortcut is exact.",
         ),
@@ -87,10 +110,23 @@ page = Page(
                 "memory": "1",
             },
         ),
+        Preset("A three-year autocall on three underlyings", _AUTOCALL),
+        Preset(
+            "The autocall with and without skew",
+            _AUTOCALL | _SKEWS,
+            {"Without skew": {"skew": "0"}},
+        ),
+        Preset(
+            "The autocall: Clayton against Gaussian at τ = 40%",
+            _AUTOCALL | {"family": "Clayton", "tau": "0.4"},
+            {"Gaussian": {"family": "Gaussian", "corr": "0.587785"}},
+        ),
+        Preset("An autocall on three ECB rates", {"product": "autocall", "model": "data"}),
         Preset(
             "Variance gamma: assets that crash on one clock",
             {"model": "vg", "a": "2", "rho": "0.3", "drift1": "-0.2", "drift2": "-0.2"},
         ),
     ],
+    folded=("Smiles", "Market", "Numerics"),
     copula=step_copula,
 )

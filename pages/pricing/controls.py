@@ -11,17 +11,32 @@ from components.controls import (
     CorrelationMatrix,
     Seed,
     Slider,
+    Toggle,
 )
+from components.controls.returns import returns_controls
 from components.state import State
 from engine.multivariate import equicorrelation
 from engine.pricing import DECIMAL_ADVICE, DRAFT, MAX_ASSETS, SHOWN_PATHS
-from pages.pricing.inputs import Frequency, PerAsset, asset_count, has_matrix
+from pages.pricing.inputs import (
+    AssetSlider,
+    Dependence,
+    Frequency,
+    Names,
+    PerAsset,
+    asset_count,
+    has_matrix,
+)
+from pages.pricing.quotes import Prices, SmileQuotes
 from pages.pricing.terms import PRODUCTS, term_controls
 
 MODELS = {
+    "single": "One asset",
     "pair": "Two assets, any copula",
-    "several": "Three to ten assets",
+    "several": "Three to twenty assets",
+    "portfolio": "A model from Portfolio",
+    "data": "From data",
     "vg": "Two assets, variance gamma",
+    "clock": "Two assets on a Markov clock",
 }
 FAMILIES = {
     "Gaussian": "Gaussian",
@@ -33,19 +48,46 @@ FAMILIES = {
 EFFORTS = {"quick": DRAFT, "standard": 0, "fine": 1, "finest": 2}
 
 
-def _for_model(name: str) -> dict[str, Any]:
-    return {"section": "Dependence", "when": lambda state: state.model == name}
+def _for_model(*names: str) -> dict[str, Any]:
+    return {"section": "Dependence", "when": lambda state: state.model in names}
 
 
-def _has_asset(number: int) -> Callable[[State], bool]:
-    return lambda state: number <= asset_count(state)
+def takes_smiles(state: State) -> bool:
+    return state.model not in ("vg", "clock")
+
+
+def _has_smiles(state: State) -> bool:
+    return takes_smiles(state) and any(state[f"smile{i + 1}"] for i in range(asset_count(state)))
+
+
+def _has_own_vol(number: int) -> Callable[[State], bool]:
+    def applies(state: State) -> bool:
+        quoted = takes_smiles(state) and state.skew and state[f"smile{number}"]
+        return number <= asset_count(state) and state.model != "data" and not quoted
+
+    return applies
+
+
+def through_time(state: State) -> bool:
+    return state.levels_of == "time" or asset_count(state) == 1
 
 
 _GAMMA = cs.VarianceGamma.parameters()
+_VINE = cs.Vine([(0, 1, (), cs.Clayton(2)), (1, 2, (), cs.Gumbel(2)), (0, 2, (1,), cs.Frank(1))])
 
 _DEPENDENCE: list[Control] = [
     Choice("model", "Model", "pair", MODELS, section="Dependence"),
-    CopulaPicker("copula", "Copula of returns", cs.Clayton.from_tau(0.4), **_for_model("pair")),
+    CopulaPicker(
+        "copula", "Copula of returns", cs.Clayton.from_tau(0.4), **_for_model("pair", "clock")
+    ),
+    Dependence("dependence", "Recipe", _VINE, **_for_model("portfolio")),
+    *returns_controls(
+        ("EUR/USD", "EUR/GBP", "EUR/JPY"),
+        "2005-01-01",
+        least=1,
+        most=MAX_ASSETS,
+        **_for_model("data"),
+    ),
     Slider(
         "assets",
         "assets",
@@ -73,7 +115,7 @@ _DEPENDENCE: list[Control] = [
         range=(-0.4, 0.4),
         domain="[-1, 1]",
         section="Dependence",
-        when=has_matrix,
+        when=lambda state: has_matrix(state) or state.model in ("portfolio", "data"),
     ),
     Slider.of(
         "df",
@@ -105,26 +147,50 @@ _DEPENDENCE: list[Control] = [
         )
         for number in (1, 2)
     ),
-    Frequency.of(
-        "steps_per_year",
-        cs.Market.parameters()["steps_per_year"],
-        label="Steps",
-        section="Dependence",
+    Slider(
+        "clock_tau",
+        "τ of the clock and its next tick",
+        0.3,
+        symbol="τ꜀",
+        range=(0, 0.8),
+        domain="[0, 0.95]",
+        **_for_model("clock"),
     ),
+    Slider.of("shape", cs.MarkovClockMarket.parameters()["shape"], **_for_model("clock")),
+]
+
+_SMILES: list[Control] = [
+    *(
+        SmileQuotes(
+            f"smile{asset + 1}",
+            f"Smile of asset {asset + 1}",
+            (),
+            asset=asset,
+            section="Smiles",
+            when=lambda state, asset=asset: takes_smiles(state) and asset < asset_count(state),  # type: ignore[misc]
+        )
+        for asset in range(MAX_ASSETS)
+    ),
+    Slider.of(
+        "smile_maturity", cs.Smile.parameters()["maturity"], section="Smiles", when=_has_smiles
+    ),
+    Toggle("skew", "Price with these smiles", True, section="Smiles", when=_has_smiles),
 ]
 
 _MARKET: list[Control] = [
+    Names("names", "Names", (), section="Market", when=lambda state: state.model != "data"),
     *(
-        Slider(
+        AssetSlider(
             f"vol{number}",
-            f"volatility of asset {number}",
+            "volatility of {}",
             0.2,
+            asset=number - 1,
             symbol="σ" + str(number).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")),
             range=(0.05, 0.6),
             domain="[0.0001, 3]",
             advice=DECIMAL_ADVICE,
             section="Market",
-            when=_has_asset(number),
+            when=_has_own_vol(number),
         )
         for number in range(1, MAX_ASSETS + 1)
     ),
@@ -142,6 +208,23 @@ _MARKET: list[Control] = [
     ),
 ]
 
+_IN_TIME: dict[str, Any] = {"views": ("levels",), "section": "Levels", "when": through_time}
+_LEVELS: list[Control] = [
+    Choice(
+        "levels_of",
+        "Link the levels",
+        "assets",
+        {"assets": "Across assets", "time": "Through time"},
+        views=("levels",),
+        section="Levels",
+        display=True,
+        when=lambda state: asset_count(state) > 1,
+    ),
+    Slider("floor", "level not to touch", 0.9, range=(0.5, 1.5), domain="[0.01, 100]", **_IN_TIME),
+    Choice("time_family", "Copula from date to date", "Clayton", FAMILIES, **_IN_TIME),
+    Prices("no_touch", "No-touch prices, date by date", (), **_IN_TIME),
+]
+
 CONTROLS: list[Control] = [
     Choice("product", "Product", "altiplano", {key: kind.title for key, kind in PRODUCTS.items()}),
     Slider(
@@ -155,8 +238,17 @@ CONTROLS: list[Control] = [
         views=("paths",),
         display=True,
     ),
+    Prices("quoted", "Quoted price, for the τ it implies", (), views=("tau",), display=True),
     *_DEPENDENCE,
+    Frequency.of(
+        "steps_per_year",
+        cs.Market.parameters()["steps_per_year"],
+        label="Steps",
+        section="Dependence",
+    ),
+    *_LEVELS,
     *term_controls(),
+    *_SMILES,
     *_MARKET,
     Choice(
         "method",
@@ -173,4 +265,13 @@ CONTROLS: list[Control] = [
         section="Numerics",
     ),
     Seed(section="Numerics"),
+    Choice(
+        "units",
+        "Prices",
+        "percent",
+        {"percent": "% of notional", "decimal": "Decimals"},
+        section="Numerics",
+        display=True,
+        before="decimal",
+    ),
 ]

@@ -4,18 +4,22 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import engine as cs
 from components.controls.base import write_number
+from components.figures import Axis, Number
 from components.snippets import printed
 from components.state import Edits, FixableError, State
 from engine import stage
-from engine.multivariate import CopulaN, NotPositiveDefinite
-from engine.pricing import BaseMarket, Pricer, Product, TermStructure, whole_count
+from engine.multivariate import NotPositiveDefinite
+from engine.pricing import BaseMarket, Outlook, Pricer, Product, TermStructure, whole_count
 from pages.pricing.controls import EFFORTS
-from pages.pricing.inputs import asset_count, for_each_asset, has_matrix
+from pages.pricing.inputs import asset_names
+from pages.pricing.markets import chosen_market
 from pages.pricing.terms import chosen_product, dates_per_year
 
 _MOST_SWEEP_WORK = 1.2e9
@@ -24,20 +28,51 @@ _MOST_SWEEP_WORK = 1.2e9
 @dataclass(frozen=True)
 class Deal:
     product: Product
-    market: BaseMarket
+    market: Any  # a `BaseMarket`
     pricer: Pricer
+    names: list[str]
+    percent: bool
 
     @classmethod
     def of(cls, state: State) -> "Deal":
         with _offering_fixes(state):
-            product, market = chosen_product(state), _market(state)
+            product, market = chosen_product(state), chosen_market(state)
             method = None if state.method == "auto" else state.method
             effort = EFFORTS[state.effort]
-            return cls(product, market, Pricer.choose(product, market, method, effort, state.seed))
+            pricer = Pricer.choose(product, market, method, effort, state.seed)
+            return cls(product, market, pricer, asset_names(state), state.units == "percent")
+
+    def under(self, market: BaseMarket) -> "Deal":
+        return replace(self, market=market)
+
+    def amount(self, value: float, error: float | None = None) -> Number:
+        """A price, in the page's units."""
+        return Number(value, error, digits=3 if self.percent else 5, percent=self.percent)
+
+    def quoted(self, quote: cs.Quote, less: cs.Quote | None = None) -> Number:
+        if less is None:
+            return self.amount(quote.value, quote.error)
+        return self.amount(quote.value - less.value, quote.error + less.error)
+
+    def axis(self, title: str, ends: tuple[float, float]) -> Axis:
+        return Axis(title + " (% of notional)" * self.percent, ends, percent=self.percent)
+
+    def error_caption(self, errors: ArrayLike) -> str:
+        return f"Each price is within {self.amount(0, float(np.max(errors))).error_text()}."
+
+    def par(self) -> cs.Quote:
+        return cs.par_terms(self.product, self.market, self.curve().quote, **self.resolution)
+
+    def outlook(self) -> Outlook:
+        return cs.outlook(self.product, self.market, **self.pricer.numerics)
+
+    @property
+    def resolution(self) -> dict[str, Any]:
+        return {"effort": self.pricer.effort, "seed": self.pricer.seed}
 
     def curve(self, market: BaseMarket | None = None) -> TermStructure:
         """The product's term structure, in the deal's own market or in another."""
-        return cs.term_structure(self.product, market or self.market, **vars(self.pricer))
+        return cs.term_structure(self.product, market or self.market, **self.pricer.numerics)
 
     def curves(self) -> tuple[TermStructure, TermStructure]:
         """The term structure, and that with the dependence taken away."""
@@ -59,59 +94,32 @@ class Deal:
 
     def python(self) -> str:
         """Statements that set `product`, `market` and `numerics`, and print the headline."""
-        names = {"product": self.product, "market": self.market, "numerics": vars(self.pricer)}
-        step = "copula" if self.market.names_copula else "pair"
-        readings = {
-            "Price": "curve.quote",
-            self.market.uncoupled_name: "apart.quote",
-            "Worth of dependence": "curve.quote.value - apart.quote.value",
-            "Kendall's τ": f"market.{step}.kendall_tau()",
-        }
+        names = {"product": self.product, "market": self.market, "numerics": self.pricer.numerics}
+        step = "pair" if self.market.stated_tau() is None else "copula"
+        readings = {"Price": "curve.quote"}
+        if self.market.assets > 1:
+            readings[self.market.uncoupled_name] = "apart.quote"
+            readings["Worth of dependence"] = "curve.quote.value - apart.quote.value"
+            readings["Kendall's τ"] = f"market.{step}.kendall_tau()"
+        if self.product.is_swap:
+            readings["Fair strike"] = "cs.fair_strikes(product, market, **numerics).quote"
+        if self.product.sums_up:
+            readings["Outlook"] = "cs.outlook(product, market, **numerics).figures"
         if not self.product.prices_principal:
             readings["With principal"] = (
                 "sum(cs.price_parts(product, market, curve.quote).values())"
             )
         with suppress(cs.InputError):
-            cs.par_terms(self.product, self.market, self.curve().quote)
-            readings[f"Par {self.product.par_term}"] = "cs.par_terms(product, market, curve.quote)"
+            self.par()
+            readings[f"Par {self.product.par_term}"] = (
+                f"cs.par_terms(product, market, curve.quote, **{self.resolution})"
+            )
         return (
             "".join(f"{name} = {value!r}\n" for name, value in names.items())
             + "curve = cs.term_structure(product, market, **numerics)\n"
             + "apart = cs.term_structure(product, market.uncoupled(), **numerics)\n"
             + printed(readings)
         )
-
-
-def step_copula(state: State) -> cs.Copula:
-    """The copula of the first two assets' returns over one step."""
-    return _market(state).pair
-
-
-def _market(state: State) -> BaseMarket:
-    vols = tuple(state[f"vol{i + 1}"] for i in range(asset_count(state)))
-    dividends, spots = for_each_asset(state.dividends, state), for_each_asset(state.spots, state)
-    shared = state.rate, dividends, state.steps_per_year, spots
-    if state.model == "vg":
-        drifts = state.drift1, state.drift2
-        return cs.VarianceGammaMarket(
-            cs.VarianceGamma(state.a, drifts, vols[:2], state.rho), *shared
-        )
-    return cs.Market(vols, state.copula if state.model == "pair" else _many_assets(state), *shared)
-
-
-def _many_assets(state: State) -> CopulaN:
-    if not has_matrix(state):
-        return cs.ArchimedeanN(cs.families()[state.family].from_tau(state.tau), state.assets)
-    student = state.family == "StudentT"
-    copula = cs.StudentTN(state.corr, state.df) if student else cs.GaussianN(state.corr)
-    try:
-        return copula.tau_shifted(state.tau_shift) if state.tau_shift else copula
-    except NotPositiveDefinite:
-        raise cs.InputError(
-            f"With Δτ = {state.tau_shift:g} the correlations cannot hold together. Move it back "
-            "toward 0.",
-            "tau_shift",
-        ) from None
 
 
 @contextmanager
@@ -128,6 +136,8 @@ def _offering_fixes(state: State) -> Iterator[None]:
             "corr",
             {"Use the nearest valid matrix": {"corr": entries}},
         ) from None
+    except FixableError:
+        raise
     except cs.InputError as error:
         raise FixableError(str(error), error.argument, _fixes(error, state)) from None
 

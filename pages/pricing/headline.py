@@ -14,10 +14,6 @@ from pages.pricing.deal import Deal
 _METHODS = {"lattice": "the lattice", "qmc": "Sobol paths"}
 
 
-def number(quote: cs.Quote, percent: bool = False) -> Number:
-    return Number(quote.value, quote.error, digits=3 if percent else 5, percent=percent)
-
-
 def with_headline(
     deal: Deal,
     panels: Sequence[Panel | Later],
@@ -27,39 +23,30 @@ def with_headline(
 ) -> Result:
     """`brief` leaves room in the row for readings that a slow panel adds."""
     quote, apart = (curve.quote for curve in deal.curves())
-    without_principal = not deal.product.prices_principal
-    what = "The coupons alone" if without_principal else "Today's value"
-    readings = [
-        Reading(
-            "Price",
-            number(quote),
-            f"{what}, for a notional of 1, by {_METHODS[quote.method]}. The error is a 95% bound.",
-        )
-    ]
-    if without_principal and not brief:
-        whole = sum(cs.price_parts(deal.product, deal.market, quote).values())
-        readings.append(
-            Reading("With principal", Number(whole, quote.error, digits=5), "Par is 1.")
-        )
-    readings += [
-        Reading(
-            deal.market.uncoupled_name, number(apart), "The price with the dependence taken away."
-        ),
-        Reading(
-            "Worth of dependence", number(quote).minus(number(apart)), "The price less that one."
-        ),
-        Reading(
-            "Kendall's τ",
-            Number(*step_tau(deal.market), digits=3),
-            "Of one step's returns, averaged over the pairs.",
-        ),
-    ]
-    if (term := deal.product.par_term) and not brief:
+    product, market = deal.product, deal.market
+    what = "Today's value" if product.prices_principal else "The coupons alone"
+    how = f"{what}, by {_METHODS[quote.method]}. The error is a 95% bound."
+    readings = [Reading("Price", deal.quoted(quote), how)]
+    if not product.prices_principal and not brief:
+        whole = deal.amount(sum(cs.price_parts(product, market, quote).values()), quote.error)
+        readings.append(Reading("With principal", whole, "The coupons and the bond."))
+    if market.assets > 1:
+        tau = Number(*step_tau(market), digits=3)
+        readings += [
+            Reading(market.uncoupled_name, deal.quoted(apart), "The price with no dependence."),
+            Reading("Worth of dependence", deal.quoted(quote, apart), "The price less that one."),
+            Reading("Kendall's τ", tau, "Of one step's returns, averaged over the pairs."),
+        ]
+    if (term := product.par_term) and not brief:
         try:
-            solved: Number | str = number(cs.par_terms(deal.product, deal.market, quote), True)
+            par = deal.par()
+            solved: Number | str = Number(par.value, par.error, digits=3, percent=True)
         except cs.InputError:
             solved = "none"
-        readings.append(Reading(f"Par {term}", solved, f"The {term} that makes the note worth 1."))
+        readings.append(Reading(f"Par {term}", solved, f"The {term} that prices the note at par."))
+    if product.is_swap and not brief:
+        fair = cs.fair_strikes(product, market, **deal.pricer.numerics).quote
+        readings.append(Reading("Fair strike", Number(fair.value, fair.error), "It is then free."))
     return Result(panels, readings, notes, layout)
 
 
@@ -73,7 +60,3 @@ def steady_range(*series: ArrayLike) -> tuple[float, float]:
     low, high = float(values.min()), float(values.max())
     unit = round_up(max(high - low, 1e-3 * abs(high), 1e-6) / 6)
     return unit * math.floor(low / unit + 1e-9), unit * (math.floor(high / unit + 0.05) + 1)
-
-
-def error_caption(errors: ArrayLike) -> str:
-    return f"Each price is within {Number(0, float(np.max(errors)), digits=6).error_text()}."

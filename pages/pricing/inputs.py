@@ -1,4 +1,4 @@
-"""Two kinds of control that only this page needs."""
+"""The kinds of control that only this page needs."""
 
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -6,10 +6,13 @@ from typing import Any
 import engine as cs
 from components.controls import Control, Slider, widgets
 from components.controls.base import Widget, read_number, write_number
+from components.controls.returns import read_names, write_names
 from components.state import State
 from engine import Domain
+from engine.multivariate import CopulaN
 from engine.pricing import MAX_ASSETS
 
+_NAME_LENGTH = 60
 _FREQUENCIES = {
     1: "Yearly",
     2: "Half-yearly",
@@ -37,11 +40,74 @@ class Frequency(Slider):
 
 
 def asset_count(state: State) -> int:
-    return state.assets if state.model == "several" else 2
+    if state.model == "data":
+        return max(len(state.series), 1)
+    if state.model == "portfolio":
+        return state.dependence.dim
+    return {"single": 1, "several": state.get("assets")}.get(state.model, 2)
+
+
+def asset_names(state: State) -> list[str]:
+    given = state.series if state.model == "data" else state.names
+    return [given[i] if given[i:] else f"Asset {i + 1}" for i in range(asset_count(state))]
 
 
 def has_matrix(state: State) -> bool:
     return state.model == "several" and state.family in ("Gaussian", "StudentT")
+
+
+class Names(Control):
+    """A JSON list in the link, and a list with commas in its box."""
+
+    def read(self, text: str, state: State) -> tuple[str, ...]:
+        return tuple(name[:_NAME_LENGTH] for name in read_names(text)[:MAX_ASSETS])
+
+    def write(self, value: tuple[str, ...]) -> str:
+        return write_names(value)
+
+    def edit(self, value: Any, part: str, text: str, state: State) -> tuple[str, ...]:
+        if part == "typed":
+            text = write_names([name.strip() for name in text.split(",") if name.strip()])
+        return self.read(text, state)
+
+    def describe(self, value: tuple[str, ...], state: State) -> str:
+        return ", ".join(asset_names(state))
+
+    def widgets(self, value: tuple[str, ...], state: State) -> list[Widget]:
+        return [widgets.box(f"{self.key}:typed", self.label, self.describe(value, state))]
+
+
+@dataclass(frozen=True)
+class AssetSlider(Slider):
+    """Its label has {} for the asset's name."""
+
+    _: KW_ONLY
+    asset: int
+
+    def widgets(self, value: float, state: State) -> list[Widget]:
+        label = self.label.format(asset_names(state)[self.asset])
+        return [widget | {"label": label} for widget in super().widgets(value, state)]
+
+
+class Dependence(Control):
+    """A `CopulaN` that was built elsewhere."""
+
+    def read(self, text: str, state: State) -> CopulaN:
+        copula = cs.parse(text)
+        if not isinstance(copula, CopulaN) or copula.dim > MAX_ASSETS:
+            raise cs.InputError(
+                f"{text!r:.60} is not a copula of 2 to {MAX_ASSETS} variables. Fit one on the "
+                "Portfolio page, and choose Use in… Pricing there."
+            )
+        return copula
+
+    def write(self, value: CopulaN) -> str:
+        return repr(value)
+
+    def widgets(self, value: CopulaN, state: State) -> list[Widget]:
+        title = f"{type(value).__name__} of {value.dim} assets"
+        recipe = widgets.box(self.key, self.label, repr(value), "code")
+        return [widgets.group(title, [recipe], folded=True)]
 
 
 @dataclass(frozen=True)

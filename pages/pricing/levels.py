@@ -24,8 +24,10 @@ from engine.pricing import (
     level_dependence,
     observed_at_dates,
 )
+from pages.pricing.controls import through_time
 from pages.pricing.deal import Deal
-from pages.pricing.headline import error_caption, maturity_axis, number, steady_range, with_headline
+from pages.pricing.extremes import running_extremes
+from pages.pricing.headline import maturity_axis, steady_range, with_headline
 
 _TITLES = (
     "Both prices",
@@ -37,6 +39,8 @@ _GRID = np.linspace(0, 1, 41)
 
 def on_levels(state: State) -> Result:
     deal = Deal.of(state)
+    if through_time(state):
+        return running_extremes(deal, state)
     notes: list[Note | str] = []
     if (simpler := observed_at_dates(deal.product, deal.market)) != deal.product:
         notes.append(
@@ -44,7 +48,7 @@ def on_levels(state: State) -> Result:
             f"without them. {simpler.words}"
         )
     if deal.market.assets > 2:
-        notes.append("The kernel and the dependence between levels are those of assets 1 and 2.")
+        notes.append("The kernel and the dependence between levels are those of the first two.")
     slow = [
         Later(_TITLES[:1], lambda: _prices(deal)),
         Later(_TITLES[1:], lambda: _dependence(deal)),
@@ -54,26 +58,30 @@ def on_levels(state: State) -> Result:
 
 def _prices(deal: Deal) -> Result:
     product = observed_at_dates(deal.product, deal.market)
-    proper = cs.term_structure(product, deal.market, **vars(deal.pricer))
-    shortcut = cs.price_on_levels(product, deal.market, **vars(deal.pricer))
+    proper = cs.term_structure(product, deal.market, **deal.pricer.numerics)
+    shortcut = cs.price_on_levels(product, deal.market, **deal.pricer.numerics)
     years = proper.maturities
     markers = years.size <= 40
     chart = Chart(
         _TITLES[0],
         maturity_axis(deal),
-        Axis("price", steady_range(proper.values, shortcut.values)),
+        deal.axis("price", steady_range(proper.values, shortcut.values)),
         [
             Line(years, proper.values, "Copula on returns", markers=markers),
             Line(years, shortcut.values, "Copula on levels", colour=1, markers=markers),
         ],
-        caption=error_caption(np.r_[proper.errors, shortcut.errors]),
+        caption=deal.error_caption(np.r_[proper.errors, shortcut.errors]),
     )
-    on_returns, on_prices = number(proper.quote), number(shortcut.quote)
+    on_prices, gap = deal.quoted(shortcut.quote), deal.quoted(shortcut.quote, proper.quote)
     readings = [
         Reading("On levels", on_prices, "The price with the copula on the levels at every date."),
-        Reading("Shortcut's error", on_prices.minus(on_returns), "That less the price on returns."),
+        Reading("Shortcut's error", gap, "That less the price on returns."),
     ]
-    return Result([chart], readings)
+    verdict = "Here the shortcut cannot be told from the price on returns."
+    if abs(gap.value) > (gap.error or 0):
+        size = deal.amount(abs(gap.value), gap.error).text()
+        verdict = f"The shortcut {'over' if gap.value > 0 else 'under'}states the price by {size}."
+    return Result([chart], readings, [verdict])
 
 
 def level_dates(deal: Deal) -> list[int]:
@@ -90,8 +98,8 @@ def _dependence(deal: Deal) -> Result:
     scale = Scale.around_zero(round_up(max(np.abs(gap).max(), 5 * KERNEL_ERROR)))
     kernel = Chart(
         _TITLES[1],
-        Axis("quantile of asset 1", (0, 1)),
-        Axis("quantile of asset 2", (0, 1)),
+        Axis(f"quantile of {deal.names[0]}", (0, 1)),
+        Axis(f"quantile of {deal.names[1]}", (0, 1)),
         [Field(_GRID, _GRID, gap, "difference", scale)],
         square=True,
         caption="How far the shortcut overstates the chance that both end below these quantiles, "

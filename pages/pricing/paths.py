@@ -6,7 +6,7 @@ import engine as cs
 from components.figures import Axis, Bars, Chart, Layer, Line, Number, Points, Result, Rule
 from components.state import State
 from engine import Array
-from engine.pricing import Outcomes, shown_events
+from engine.pricing import Outcomes, Outlook, shown_events
 from pages.pricing.deal import Deal
 from pages.pricing.headline import maturity_axis, steady_range, with_headline
 
@@ -21,9 +21,12 @@ def paths(state: State) -> Result:
     events = shown_events(deal.product, outcomes)
     followed = _followed(deal, outcomes, events, state.path - 1)
     spread = _distribution(deal, outcomes)
+    low, high = (deal.amount(x, 0.001).text() for x in np.quantile(outcomes.totals, [0.05, 0.95]))
+    notes = [f"Nine paths in ten pay between {low} and {high} in all."]
     if events:
-        return with_headline(deal, [followed, _chances(deal, outcomes), spread], "aaabb/aaacc")
-    return with_headline(deal, [followed, spread], "aaabb")
+        chances = chances_chart(deal.outlook(), outcomes)
+        return with_headline(deal, [followed, chances, spread], "aaabb/aaacc", notes)
+    return with_headline(deal, [followed, spread], "aaabb", notes)
 
 
 def _followed(deal: Deal, outcomes: Outcomes, events: dict[str, Array], index: int) -> Chart:
@@ -40,7 +43,7 @@ def _followed(deal: Deal, outcomes: Outcomes, events: dict[str, Array], index: i
     ]
     few = deal.market.assets <= 3
     for asset, path in enumerate(prices[index]):
-        name = f"Asset {asset + 1}" if few else "" if asset else "Assets"
+        name = deal.names[asset] if few else "" if asset else "Assets"
         colour = (0, 6, 5)[asset] if few else 0
         layers.append(
             Line(times, path, name, colour=colour, width=2 if few else 1.2, compare=False)
@@ -59,9 +62,8 @@ def _followed(deal: Deal, outcomes: Outcomes, events: dict[str, Array], index: i
         caption = f"It pays {payments.sum():.0f} of {payments.size} coupons"
         caption += f", {late} of them late." if late else "."
     else:
-        caption = (
-            f"It pays {payments.sum():.4f} {'at maturity' if payments.size == 1 else 'in all'}."
-        )
+        when = "at maturity" if payments.size == 1 else "in all"
+        caption = f"It pays {deal.amount(payments.sum(), 1e-4).text()} {when}."
     layers += [
         Points(dates[on], worst[on], name, colour=colour, size=12, opacity=1, symbol=symbol)
         for name, on, colour, symbol in kinds
@@ -75,16 +77,15 @@ def _followed(deal: Deal, outcomes: Outcomes, events: dict[str, Array], index: i
     return Chart(f"Path {index + 1}", maturity_axis(deal, "years"), y, layers, caption=caption)
 
 
-def _chances(deal: Deal, outcomes: Outcomes) -> Chart:
-    chances, count = deal.pricer.chances(deal.product, deal.market), outcomes.payments.shape[1]
-    dates = np.arange(1, count + 1) / count * deal.product.maturity
+def chances_chart(outlook: Outlook, outcomes: Outcomes | None = None) -> Chart:
+    chances, dates = outlook.chances, outlook.dates
     layers = [
-        Bars(dates, chance.value, name, colour=colour)
+        Bars(dates, chance, name, colour=colour)
         for (name, chance), (colour, _) in zip(chances.items(), _EVENT_STYLES, strict=False)
     ]
-    error = max(chance.error.max() for chance in chances.values())
+    error = max(errors.max() for errors in outlook.errors.values())
     caption = f"Each is within {Number(0, error, digits=2, percent=True).error_text()}"
-    if outcomes.recovered.any():
+    if outcomes and outcomes.recovered.any():
         layers.append(Bars(dates, outcomes.recovered, "Paid later, by memory", colour=4))
         caption += f", and each later one within {_sampling_error(outcomes)}"
     return Chart(
@@ -105,11 +106,11 @@ def _distribution(deal: Deal, outcomes: Outcomes) -> Chart:
     if product.is_strip:
         each, dates = getattr(product, product.par_term) or 1, outcomes.payments.shape[1]
         counts = np.bincount(np.rint(totals / each).astype(int), minlength=dates + 1)
-        centres, x = np.arange(counts.size) * each, Axis("sum of the coupons")
+        centres, x = np.arange(counts.size) * each, Axis("sum of the coupons", percent=deal.percent)
     else:
         low, high = steady_range(totals.min(), np.quantile(totals, 0.99))
         counts, edges = np.histogram(np.clip(totals, low, high), _BINS, (low, high))
-        centres, x = (edges[1:] + edges[:-1]) / 2, Axis("payoff", (low, high))
+        centres, x = (edges[1:] + edges[:-1]) / 2, deal.axis("payoff", (low, high))
         caption += " The last holds all above it."
     shares = counts / totals.size
     y = Axis("share of paths", steady_range(0, shares), percent=True)

@@ -23,14 +23,14 @@ def risks(state: State) -> Result:
         Later(_TITLES[2:], lambda: _hedge(deal.for_differences())),
     ]
     # With more assets the table grows long, and takes the tall place.
-    return with_headline(deal, slow, "ab/cb" if deal.market.assets == 2 else "ab/ac")
+    return with_headline(deal, slow, "ab/cb" if deal.market.assets <= 2 else "ab/ac")
 
 
 def _sensitivities(deal: Deal) -> Result:
-    found = cs.sensitivities(deal.product, deal.market, **vars(deal.for_sweep(_PRICES)))
+    found = cs.sensitivities(deal.product, deal.market, **deal.for_sweep(_PRICES).numerics)
     rows = [
         (
-            _NAMES.get(name, name.capitalize()),
+            _NAMES.get(name) or _named(deal, name.capitalize()),
             Number(item.quote.value, item.quote.error),
             Number(item.bump, digits=4),
         )
@@ -40,22 +40,40 @@ def _sensitivities(deal: Deal) -> Result:
     if not deal.product.prices_principal:
         caption += " The principal is left out."
     table = Table(_TITLES[0], ["Sensitivity", "Value", "Bump each way"], rows, caption=caption)
-    return Result([table, _tornado(found)])
+    return Result([table, _tornado(deal, found)], notes=[_verdict(deal, found)])
 
 
-def _tornado(found: dict[str, Sensitivity]) -> Chart:
+def _named(deal: Deal, label: str) -> str:
+    """With the names that the user gave the assets in place of their numbers."""
+    kind, _, numbers = label.partition(" ")
+    names = [deal.names[int(number) - 1] for number in numbers.split(",") if number]
+    return f"{kind} {', '.join(name.removeprefix('Asset ') for name in names)}".strip()
+
+
+def _moves(deal: Deal, found: dict[str, Sensitivity]) -> dict[str, Sensitivity]:
     moves = {}
     for name, item in found.items():
         kind, _, asset = name.partition(" ")
         if kind in _INPUTS:
-            moves[f"{_INPUTS[kind]} {asset} ± {item.bump:.2g}".replace("  ", " ")] = item
+            moves[f"{_named(deal, f'{_INPUTS[kind]} {asset}')} ± {item.bump:.2g}"] = item
+    return moves
+
+
+def _verdict(deal: Deal, found: dict[str, Sensitivity]) -> str:
+    label, item = max(_moves(deal, found).items(), key=lambda x: abs(x[1].up - x[1].down))
+    size = deal.amount(abs(item.quote.value) * item.bump, item.quote.error * item.bump)
+    return f"Of these bumps, {label} moves the price most: by {size.text()} each way."
+
+
+def _tornado(deal: Deal, found: dict[str, Sensitivity]) -> Chart:
+    moves = _moves(deal, found)
     labels = sorted(moves, key=lambda label: abs(moves[label].up - moves[label].down))[-_MOST_BARS:]
     down, up = np.array([(moves[label].down, moves[label].up) for label in labels]).T
     places = list(range(1, len(labels) + 1))
     reach = round_up(np.r_[down, up, 1e-6])
     return Chart(
         _TITLES[1],
-        Axis("change in price", (-reach, reach)),
+        deal.axis("change in price", (-reach, reach)),
         Axis(ticks=dict(zip(places, labels, strict=True))),
         [
             Bars(down, places, "Input down", colour=1, horizontal=True),
@@ -67,7 +85,7 @@ def _tornado(found: dict[str, Sensitivity]) -> Chart:
 
 def _hedge(deal: Deal) -> Result:
     digital = joint_digital(deal.product, deal.market)
-    hedge = cs.digital_hedge(digital, deal.market, **vars(deal.pricer))
+    hedge = cs.digital_hedge(digital, deal.market, **deal.pricer.numerics)
     known = hedge.errors[np.isfinite(hedge.errors)]
     caption = "No single digital moves with its spot at this level, so there is nothing to hedge."
     if known.size:
@@ -79,7 +97,7 @@ def _hedge(deal: Deal) -> Result:
         Line(
             hedge.maturities,
             ratios,
-            f"Asset {asset + 1}",
+            deal.names[asset],
             colour=asset,
             dash="dash" if asset % 2 else "solid",
             markers=ratios.size <= 40,

@@ -13,7 +13,7 @@ from pages.pricing.inputs import Frequency, PerAsset, for_each_asset
 # By their value in a link.
 PRODUCTS = {name.removesuffix("Option").lower(): kind for name, kind in product_kinds().items()}
 # Terms of one name share a control, and so keep their value, unless they lie on another scale.
-_OWN_KEYS = {("spread", "strike"): "spread_strike"}
+_OWN_KEYS = {("spread", "strike"): "spread_strike", ("correlationswap", "strike"): "swap_strike"}
 
 
 def term_key(product: str, name: str) -> str:

@@ -2,7 +2,10 @@
 
 from components.state import State
 from engine.pricing import joint_digital, observed_at_dates
+from pages.pricing import extremes
+from pages.pricing.controls import through_time
 from pages.pricing.deal import Deal
+from pages.pricing.model_risk import quoted_price
 from pages.pricing.prices import surface_levels
 
 _LOGNORMAL = r"""
@@ -17,6 +20,13 @@ discounted price a martingale (Luciano and Schoutens, 2006):
 
 $$\ln\frac{S_i(t)}{S_i(0)} = (r - q_i + \omega_i)\,t + \theta_i G_t + \sigma_i W_i(G_t), \qquad
 \omega_i = a\ln\left(1 - \frac{\theta_i + \sigma_i^2/2}{a}\right)$$
+"""
+_MARKOV_CLOCK = r"""
+The assets share a clock $G$. Its ticks are gamma, and a Clayton copula ties each to the clock's
+level, so volatility clusters (Cherubini, Gobbi, Mulinacci and Romagnoli, 2012, 5.5 to 5.7):
+
+$$\ln\frac{S_i(t+\Delta t)}{S_i(t)} = (r - q_i)\,\Delta t - \tfrac12\sigma_i^2\,\Delta G
++ \sigma_i\sqrt{\Delta G}\;\Phi^{-1}(U_i), \qquad U \sim C$$
 """
 MODEL_RISK = r"""
 Every copula lies between those of perfect negative and perfect positive dependence:
@@ -48,14 +58,18 @@ $$dD = \sum_i \Delta_i\,dD_i, \qquad \Delta_i = P(S_j > B \text{ for all } j \ne
 
 
 def model_formula(state: State) -> str:
-    model = _VARIANCE_GAMMA if state.model == "vg" else _LOGNORMAL
+    model = {"vg": _VARIANCE_GAMMA, "clock": _MARKOV_CLOCK}.get(state.model, _LOGNORMAL)
     return f"{model}\nThe price is the mean of the payments, each discounted by $e^{{-rt}}$."
+
+
+def levels_formula(state: State) -> str:
+    return extremes.FORMULA if through_time(state) else LEVELS
 
 
 def price_python(state: State) -> str:
     return (
         Deal.of(state).python()
-        + """print(cs.price_parts(product, market, curve.quote))
+        + """print(cs.price_parts(product, market, curve.quote, effort=numerics["effort"], seed=numerics["seed"]))
 print(np.column_stack([curve.maturities, curve.values, curve.errors]))"""
     )
 
@@ -72,8 +86,12 @@ def surface_python(state: State) -> str:
 
 
 def model_risk_python(state: State) -> str:
+    deal = Deal.of(state)
+    if deal.market.assets == 1:
+        return deal.python()
     return (
-        Deal.of(state).python()
+        deal.python()
+        + f"print(cs.implied_dependence(product, market, {quoted_price(deal, state)}, **numerics))\n"
         + """sweep = cs.tau_sweep(product, market, **numerics)
 print("Between the extremes:", abs(sweep.positive.value - sweep.negative.value))
 for family, line in sweep.lines.items():
@@ -83,6 +101,8 @@ for family, line in sweep.lines.items():
 
 def levels_python(state: State) -> str:
     deal = Deal.of(state)
+    if through_time(state):
+        return deal.python() + extremes.extremes_python(deal, state)
     return (
         deal.python()
         + f"""simpler = {observed_at_dates(deal.product, deal.market)!r}
@@ -106,7 +126,7 @@ def risks_python(state: State) -> str:
     deal = Deal.of(state)
     return (
         deal.python()
-        + f"""numerics = {vars(deal.for_differences().pricer)!r}
+        + f"""numerics = {deal.for_differences().pricer.numerics!r}
 for name, found in cs.sensitivities(product, market, **numerics).items():
     print(name, found.quote)
 print(cs.digital_hedge({joint_digital(deal.product, deal.market)!r}, market, **numerics).ratios)"""

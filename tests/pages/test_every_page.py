@@ -98,9 +98,10 @@ def test_both_ends_of_every_slider_draw_or_explain(page):
 
 @pytest.mark.parametrize("page", PAGES[1:], ids=lambda page: page.route)
 def test_a_page_has_a_lesson_whose_steps_work(page):
-    [lesson] = site().lessons_for(page)
-    for number, step in enumerate(lesson.steps, start=1):
-        reply = show(page.route, lesson=lesson.name, step=str(number))
+    steps = [(x.name, *step) for x in site().lessons_for(page) for step in enumerate(x.steps, 1)]
+    assert steps
+    for lesson, number, step in steps:
+        reply = show(page.route, lesson=lesson, step=str(number))
         assert_drawn(reply)
         assert set(step.link) <= set(reply["link"])
         assert set(step.controls) <= {*widgets(reply), *(c["id"] for c in reply["controls"])}

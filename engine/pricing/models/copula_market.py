@@ -169,7 +169,7 @@ class Market(BaseMarket):
     def with_tau_moved(self, size: float) -> tuple[Self, float]:
         if (old := self.copula) is None:
             return self, 0.0
-        new = old.tau_shifted(size) if isinstance(old, CopulaN) else _shifted(old, size)
+        new = tau_shifted(old, size)
         change = new.kendall_tau() - old.kendall_tau()
         return (self.replace(copula=new), change) if abs(change) > 1e-9 else (self, 0.0)
 
@@ -184,6 +184,11 @@ class Market(BaseMarket):
     def with_spots(self, spots: Array) -> Self:
         laws = self.smiles
         return self.replace(vols=[laws.get(i, vol) for i, vol in enumerate(self.vols)], spots=spots)
+
+    def without_skew(self) -> Self:
+        """Each `Smile` made flat, at its fit's volatility for a strike at today's price."""
+        flat = {i: float(fit.implied_vol(self.start[i])) for i, fit in self.smile_fits.items()}
+        return self.replace(vols=[flat.get(i, vol) for i, vol in enumerate(self.vols)])
 
     def uncoupled(self) -> Self:
         if self.assets == 1:
@@ -224,8 +229,10 @@ def _scores(copula: Copula | CopulaN, block: Block) -> np.ndarray:
 _kept_scores = cached(_scores)
 
 
-def _shifted(copula: Copula, size: float) -> Copula:
-    """A family moves along itself. Any other copula takes in a little perfect dependence."""
+def tau_shifted(copula: Copula | CopulaN, size: float) -> Copula | CopulaN:
+    """A family moves along itself. Any other pair takes in a little perfect dependence."""
+    if isinstance(copula, CopulaN):
+        return copula.tau_shifted(size)
     if isinstance(copula, Family) and copula.strength is not None:
         return copula.with_tau(copula.kendall_tau() + size)
     bound = Comonotone() if size > 0 else Countermonotone()

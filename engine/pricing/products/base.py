@@ -76,6 +76,11 @@ class Product(Value):
         """By name, from the mean of each event by date."""
         return {}
 
+    @property
+    def sums_up(self) -> bool:
+        """Whether it has `figures`."""
+        return type(self).figures is not Product.figures
+
     def with_same_events(self) -> Self:
         """The simplest terms under which `events` stay as they are."""
         return self
