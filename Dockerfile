@@ -9,6 +9,7 @@ RUN python -m venv venv && venv/bin/pip install -q -r requirements-redis.txt
 COPY pyproject.toml README.md LICENSE app.py ./
 COPY assets assets
 COPY components components
+COPY copulascope copulascope
 COPY engine engine
 COPY pages pages
 COPY serving serving

@@ -38,7 +38,7 @@ pytestmark = pytest.mark.usefixtures("upload_store")
 def few_families(monkeypatch):
     """Ranking every family for every scene would take most of the time of these tests."""
     chosen = {"Frank": cs.Frank, "Gumbel": cs.Gumbel}
-    monkeypatch.setattr("engine.fitting.fits.fittable_families", lambda: chosen)
+    monkeypatch.setattr("engine.fitting.fits.usual_families", lambda: chosen)
     yield
     clear_cache()
 

@@ -11,6 +11,7 @@ from engine.copulas.measures import extrapolated_spearman_rho as spearman_rho
 from pages.fourier import page
 from pages.fourier.controls import MODELS
 from pages.fourier.readings import power_of_ten
+from tests.support.snippets import assert_snippet_gives_the_readings
 
 VIEWS = [view.key for view in page.views]
 
@@ -71,11 +72,8 @@ def test_the_page_says_which_route_it_used():
 
 
 @pytest.mark.parametrize("view", VIEWS)
-def test_the_snippet_prints_the_tau_on_screen(view, capsys):
-    state = state_of(view=view, model="jumps")
-    exec(page.view(view).python(state), {"cs": cs, "np": np} | vars(cs))
-    printed = float(capsys.readouterr().out.split()[1])
-    assert printed == pytest.approx(readings(page.view(view).draw(state))["Kendall's τ"])
+def test_the_snippet_prints_the_readings(view):
+    assert_snippet_gives_the_readings("/fourier", {"view": view, "model": "jumps"})
 
 
 def test_a_copula_arrives_in_compare_and_the_implied_one_leaves():
