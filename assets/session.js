@@ -9,6 +9,10 @@
   let newEntry = false;
   let gesture = { id: null, at: 0 };
   let frames = 0;
+  let draft = false; // the picture is a rough one, sent during a drag
+  let pause = 0;
+  // A hand that rests this long on a slider gets the refined picture.
+  const RESTING = 600;
 
   const session = (app.session = {
     // `entered` is what a widget shows in place of the server's value: in transit, or refused.
@@ -64,6 +68,7 @@
 
     hold(holding) {
       gesture = { ...gesture, holding, held: false, id: holding ? null : gesture.id };
+      if (!holding && draft && !running) session.refresh();
     },
 
     refresh() {
@@ -130,6 +135,7 @@
       const [edits, started, pushes] = [queued, epoch, newEntry];
       [queued, wanted, newEntry] = [new Map(), false, false];
       app.background.abandon();
+      clearTimeout(pause);
       const slow = setTimeout(() => session.update({ slow: true }), 700);
       const reply = await app.ask("frame", request(edits)).catch(() => null);
       clearTimeout(slow);
@@ -149,7 +155,8 @@
   function request(edits) {
     const panels = session.state.result?.panels ?? [];
     const have = panels.map((panel) => panel.digest).filter(Boolean);
-    return { ...session.message(), edits: Object.fromEntries(edits), have, blank: !panels.length };
+    const dragging = Boolean(gesture.holding) && edits.size > 0;
+    return { ...session.message(), edits: Object.fromEntries(edits), have, blank: !panels.length, dragging };
   }
 
   async function accept(reply, edits, pushes) {
@@ -163,8 +170,11 @@
     if (reply.deferred) app.background.fetchResult();
     else {
       await session.show(reply);
-      if (!reply.problem) app.background.fillIn();
+      if (!reply.problem && !reply.draft) app.background.fillIn();
     }
+    draft = Boolean(reply.draft);
+    if (draft && gesture.holding) pause = setTimeout(session.refresh, RESTING);
+    wanted ||= draft && !gesture.holding;
     document.body.dataset.frames = String(++frames);
   }
 

@@ -118,6 +118,7 @@
         onChange: (event) => set(line.value(Number(event.target.value))),
         onPointerDown: hold(true),
         onPointerUp: hold(false),
+        onPointerCancel: hold(false),
         onKeyDown(event) {
           if (!keys[event.key] || !widget.log) return;
           event.preventDefault();

@@ -62,9 +62,15 @@ class OpenPage:
         self.panels: list[dict[str, Any]] = []
         self.controls: list[dict[str, Any]] = []
 
-    def move(self, edits: dict[str, str]) -> Exchange:
+    def move(self, edits: dict[str, str], dragging: bool = True) -> Exchange:
         held = {panel["digest"]: panel for panel in self.panels if "digest" in panel}
-        request = {"route": self.route, "link": self.link, "edits": edits, "have": list(held)}
+        request: dict[str, Any] = {
+            "route": self.route,
+            "link": self.link,
+            "edits": edits,
+            "have": list(held),
+        }
+        request["dragging"] = dragging
         exchange = self.connection.ask("frame", request)
         reply = exchange.reply
         if "failure" in reply:

@@ -19,6 +19,9 @@ class State:
         self.notices: list[str] = []
         # By table: the files that this user read it from, for snippets to name.
         self.origins: dict[str, Origin] = {}
+        # The keys of the controls under the user's hand, and whether the view made use of that.
+        self.dragged: frozenset[str] = frozenset()
+        self.drafted = False
 
     def __getattr__(self, key: str) -> Any:
         try:
@@ -33,7 +36,14 @@ class State:
         return self.values.get(key, default)
 
     def replace(self, **changes: Any) -> "State":
-        return State(**self.values | changes)
+        changed = State(**self.values | changes)
+        changed.dragged = self.dragged
+        return changed
+
+    def wants_draft(self) -> bool:
+        """True during a drag. A view that asks may be rough, and is drawn again on release."""
+        self.drafted = self.drafted or bool(self.dragged)
+        return self.drafted
 
     def tell(self, notice: str) -> None:
         """Explain an edit that could not be carried out to the letter."""

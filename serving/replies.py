@@ -52,7 +52,9 @@ def _seconds_for(message: tasks.Message) -> float:
 def frame_reply(message: tasks.Message) -> Reply:
     with time_limit(_seconds_for(message)):
         visit = message.visit()
-    reply = frame.describe(tasks.site(), visit)
+    reply, state = frame.describe(tasks.site(), visit), visit.scene.state
+    if message.get("dragging", bool, False):
+        state.dragged = frozenset(key.partition(":")[0] for key in message.texts("edits"))
     try:
         with time_limit(REQUEST_SECONDS):
             reply |= frame.result_or_problem(
@@ -62,7 +64,7 @@ def frame_reply(message: tasks.Message) -> Reply:
         return reply | {"deferred": True}
     if reply["result"] is not None:
         reply["result"] = frame.without_known(reply["result"], message.get("have", list, []))
-    return reply
+    return reply | {"draft": state.drafted}
 
 
 @_replying

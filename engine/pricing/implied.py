@@ -120,26 +120,41 @@ def _solve(at: Callable[[float], Quote], taus: list[float], quoted: float) -> Im
     rises = np.sign(np.diff(values))
     for turn in np.flatnonzero(rises[1:] * rises[:-1] < 0):
         bounds, sign = (taus[turn], taus[turn + 2]), rises[turn + 1]
+        if not 0 < sign * (values[turn + 1] - quoted) < np.ptp(values[turn : turn + 3]):
+            continue
         best = minimize_scalar(
             lambda t, sign=sign: sign * at(t).value, bounds=bounds, options={"xatol": 0.01}
         )
         taus = [*taus, float(best.x)]
-    taus, roots = sorted(set(taus)), []
-    for low, high in pairwise(taus):
-        first, second = at(low).value - quoted, at(high).value - quoted
-        if first * second < 0 or second == 0 or (first == 0 and low == taus[0]):
-            root = brentq(lambda t: at(t).value - quoted, low, high, xtol=1e-5)
-            near = max(root - 0.02, low), min(root + 0.02, high)
-            slope = abs(at(near[1]).value - at(near[0]).value) / (near[1] - near[0])
-            roots.append(Estimate(root, min(at(root).error / max(slope, 1e-300) + 1e-5, 2.0)))
-    if not roots:  # the quote may touch an end or a peak, within the price's error
-        nearest = min(taus, key=lambda t: abs(at(t).value - quoted))
-        if abs(at(nearest).value - quoted) <= at(nearest).error:
-            gaps = [abs(t - nearest) for t in taus if t != nearest]
-            roots = [Estimate(nearest, min(gaps))]
+    taus = sorted(set(taus))
+    roots = [_root(at, run, quoted) for run in _crossings(at, taus, quoted)]
     lowest, highest = (pick(at(t).value for t in taus) for pick in (min, max))
     listed = " and ".join(f"{root.value:.3f}" for root in roots)
     verdict = f"{'One' if len(roots) == 1 else 'More than one'}: τ = {listed}."
     if not roots:
         verdict = f"None: this family's prices run from {lowest:.4f} to {highest:.4f}."
     return ImpliedDependence(tuple(roots), lowest, highest, verdict)
+
+
+def _crossings(at: Callable[[float], Quote], taus: list[float], quoted: float) -> list[list[float]]:
+    """Runs of nodes over which the price meets the quote, each once, however noise wanders."""
+    gaps = {tau: at(tau).value - quoted for tau in taus}
+    clear = [i for i, tau in enumerate(taus) if abs(gaps[tau]) > at(tau).error]
+    runs = []
+    for low, high in pairwise([-1, *clear, len(taus)]):
+        run = taus[max(low, 0) : high + 1]
+        if high - low > 1 or gaps[run[0]] * gaps[run[-1]] < 0:
+            runs.append(run)
+    return runs
+
+
+def _root(at: Callable[[float], Quote], run: list[float], quoted: float) -> Estimate:
+    first, last = at(run[0]).value - quoted, at(run[-1]).value - quoted
+    if first * last > 0:  # the quote touches an end or a peak, within the price's error
+        root = min(run, key=lambda tau: abs(at(tau).value - quoted))
+        return Estimate(root, max(root - run[0], run[-1] - root))
+    root = brentq(lambda tau: at(tau).value - quoted, run[0], run[-1], xtol=2e-5)
+    near = root + (0.02 if root < (run[0] + run[-1]) / 2 else -0.02)
+    near = min(max(near, run[0]), run[-1])
+    slope = abs(at(near).value - at(root).value) / abs(near - root)
+    return Estimate(root, min(at(root).error / max(slope, 1e-300) + 2e-5, run[-1] - run[0]))

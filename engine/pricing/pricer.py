@@ -1,8 +1,8 @@
 """The choice of an engine, and the limits of each method."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from engine.parameters import Domain, one_of
 from engine.pricing.engines.base import Engine, count_looks
 from engine.pricing.engines.lattice.forward import ForwardLattice
 from engine.pricing.engines.lattice.terminal import TerminalLattice
-from engine.pricing.engines.runs import DRAFT, Method, Runs, combine
+from engine.pricing.engines.runs import DRAFT, SKETCH, Method, Runs, combine
 from engine.pricing.engines.simulation import Simulation
 from engine.pricing.models import BaseMarket
 from engine.pricing.products.base import Product
@@ -57,7 +57,8 @@ class Pricer:
             fits = serves and lattice.work(product, market) <= _MOST_WORK["lattice"]
             method = "lattice" if fits else "qmc"
         one_of("method", method, ("lattice", "qmc"))
-        effort = Domain.of(f"[{DRAFT}, {MOST_EFFORT[method]}]", whole=True).check("effort", effort)
+        least = DRAFT if method == "lattice" else SKETCH
+        effort = Domain.of(f"[{least}, {MOST_EFFORT[method]}]", whole=True).check("effort", effort)
         pricer = cls("lattice" if method == "lattice" else "qmc", effort, seed)
         if pricer.work(product, market) > _MOST_WORK[method]:
             ways = "less effort, " * (effort > 0) + "Sobol paths, " * (method == "lattice")
@@ -67,6 +68,18 @@ class Pricer:
                 "steps_per_year",
             )
         return pricer
+
+    def for_drag(self, product: Product, market: BaseMarket, terms: Collection[str]) -> "Pricer":
+        """The pricer that follows a change of these terms, or of the market if there are none."""
+        if terms and set(terms) <= {product.par_term}:
+            return self
+        if terms and "maturity" not in terms and self.engine(product, market).keeps_law:
+            return replace(self, effort=DRAFT)
+        return Pricer("qmc", SKETCH, self.seed)
+
+    @property
+    def curve_dates(self) -> int:
+        return 4 if self.effort == SKETCH else CURVE_DATES
 
     def _serving(self, product: Product, market: BaseMarket) -> Engine | None:
         kinds = (kind for kind in _ENGINES if kind.method == self.method)

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.parameters import Domain
 from engine.pricing.engines.runs import Method, Quote
 from engine.pricing.models import BaseMarket
-from engine.pricing.pricer import CURVE_DATES, MOST_EFFORT, Pricer, maturity_dates
+from engine.pricing.pricer import MOST_EFFORT, Pricer, maturity_dates
 from engine.pricing.products.base import Product
 
 # `price` spends a second or two on its tolerance, and up to half a minute on this one.
@@ -123,7 +123,7 @@ def term_structure(
 ) -> TermStructure:
     """Prices at every coupon date of an Altiplano, or at up to twelve maturities otherwise."""
     pricer = Pricer.choose(product, market, method, effort, seed)
-    dates = maturity_dates(product, market, CURVE_DATES)
+    dates = maturity_dates(product, market, pricer.curve_dates)
     curve = pricer.curves([product], market, dates).at(0)
     years = np.array(dates) / market.steps_per_year
     return TermStructure(years, curve.value, curve.error, pricer.method)

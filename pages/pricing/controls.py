@@ -45,7 +45,7 @@ FAMILIES = {
     "Gumbel": "Gumbel",
     "Frank": "Frank",
 }
-EFFORTS = {"quick": DRAFT, "standard": 0, "fine": 1, "finest": 2}
+EFFORTS = {"auto": 0, "quick": DRAFT, "standard": 0, "fine": 1, "finest": 2}
 
 
 def _for_model(*names: str) -> dict[str, Any]:
@@ -260,8 +260,8 @@ CONTROLS: list[Control] = [
     Choice(
         "effort",
         "Accuracy",
-        "quick",
-        {key: key.capitalize() for key in EFFORTS},
+        "auto",
+        {key: key.capitalize() for key in EFFORTS} | {"auto": "Standard; a draft in a drag"},
         section="Numerics",
     ),
     Seed(section="Numerics"),

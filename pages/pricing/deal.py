@@ -20,7 +20,7 @@ from engine.pricing import BaseMarket, Outlook, Pricer, Product, TermStructure, 
 from pages.pricing.controls import EFFORTS
 from pages.pricing.inputs import asset_names
 from pages.pricing.markets import chosen_market
-from pages.pricing.terms import chosen_product, dates_per_year
+from pages.pricing.terms import chosen_product, dates_per_year, dragged_terms
 
 _MOST_SWEEP_WORK = 1.2e9
 
@@ -40,6 +40,8 @@ class Deal:
             method = None if state.method == "auto" else state.method
             effort = EFFORTS[state.effort]
             pricer = Pricer.choose(product, market, method, effort, state.seed)
+            if state.effort in ("auto", "quick") and state.wants_draft():
+                pricer = pricer.for_drag(product, market, dragged_terms(state))
             return cls(product, market, pricer, asset_names(state), state.units == "percent")
 
     def under(self, market: BaseMarket) -> "Deal":

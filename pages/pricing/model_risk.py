@@ -71,8 +71,8 @@ def _implied(deal: Deal, state: State) -> Result:
     source = "the quoted price" if state.quoted else "the price on screen, until one is quoted"
     caption = f"The τ that gives {deal.amount(quoted, 1e-5).text()}: {source}."
     notes = []
-    if max(len(implied.taus) for implied in found.values()) > 1:
-        notes.append(Note("More than one τ gives this price, so it implies none.", warning=True))
+    if state.quoted and max(len(implied.taus) for implied in found.values()) > 1:
+        notes.append(Note("In some families more than one τ gives this price.", warning=True))
     if state.quoted and not any(implied.taus for implied in found.values()):
         advice = " Write 0.985 or 98.5% for 98.5% of the notional." * (quoted > 2)
         notes.append(Note(f"No τ in these families gives the quoted price.{advice}", warning=True))

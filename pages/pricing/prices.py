@@ -147,7 +147,12 @@ def _par_notes(deal: Deal) -> list[Note]:
 
 def _accuracy_notes(deal: Deal, state: State) -> list[Note]:
     quote = deal.curve().quote
-    if quote.error <= _ROUGH * abs(quote.value) or quote.error < 1e-4 or state.effort == "finest":
+    if (
+        state.drafted
+        or quote.error <= _ROUGH * abs(quote.value)
+        or quote.error < 1e-4
+        or state.effort == "finest"
+    ):
         return []
     finer = next(key for key, effort in EFFORTS.items() if effort > deal.pricer.effort)
     actions = {"Refine": {"effort": finer}}
@@ -170,7 +175,7 @@ def surface(state: State) -> Result:
             deal.for_sweep(_LEVELS), deal.product, deal.market, dates, levels.tolist()
         )
         years = np.array(dates) / deal.market.steps_per_year
-        y = Axis(deal.product.level, (levels[0], levels[-1]))
+        y = Axis(deal.product.parameters()[deal.product.level].meaning, (levels[0], levels[-1]))
         z = Axis("price", ends := steady_range(values), percent=deal.percent)
         if years.size == 1:
             line = Chart(

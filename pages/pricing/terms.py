@@ -28,6 +28,12 @@ def chosen_product(state: State) -> Product:
     return kind(**terms)
 
 
+def dragged_terms(state: State) -> set[str]:
+    """The product's terms under the user's hand; none if anything else is."""
+    names = {term_key(state.product, name): name for name in PRODUCTS[state.product].parameters()}
+    return {names[key] for key in state.dragged} if state.dragged <= names.keys() else set()
+
+
 def dates_per_year(state: State) -> float:
     """How many maturities a year the product may have."""
     has_coupons = "coupons_per_year" in PRODUCTS[state.product].parameters()

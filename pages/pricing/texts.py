@@ -69,7 +69,8 @@ def levels_formula(state: State) -> str:
 def price_python(state: State) -> str:
     return (
         Deal.of(state).python()
-        + """print(cs.price_parts(product, market, curve.quote, effort=numerics["effort"], seed=numerics["seed"]))
+        + """del numerics["method"]
+print(cs.price_parts(product, market, curve.quote, **numerics))
 print(np.column_stack([curve.maturities, curve.values, curve.errors]))"""
     )
 
@@ -90,9 +91,9 @@ def model_risk_python(state: State) -> str:
     if deal.market.assets == 1:
         return deal.python()
     return (
-        deal.python()
-        + f"print(cs.implied_dependence(product, market, {quoted_price(deal, state)}, **numerics))\n"
-        + """sweep = cs.tau_sweep(product, market, **numerics)
+        f"{deal.python()}quoted = {quoted_price(deal, state)}\n"
+        + """print(cs.implied_dependence(product, market, quoted, **numerics))
+sweep = cs.tau_sweep(product, market, **numerics)
 print("Between the extremes:", abs(sweep.positive.value - sweep.negative.value))
 for family, line in sweep.lines.items():
     print(family, {tau: quote.value for tau, quote in line.items()})"""

@@ -23,6 +23,8 @@ class Engine:
     doublings: int = 0
 
     method: ClassVar[Method]
+    # Whether it keeps the law of the prices, so that another payoff costs only a sum.
+    keeps_law: ClassVar[bool] = False
 
     def serves(self, product: Product, market: BaseMarket) -> bool:
         raise NotImplementedError

@@ -10,8 +10,8 @@ from scipy.special import stdtrit
 from engine.arrays import Array
 
 Method = Literal["lattice", "qmc"]
-# The effort below the usual least, for prices that must follow a slider.
-DRAFT = -1
+# The efforts below the usual least. A sketch, on few Sobol paths, keeps up with a drag.
+DRAFT, SKETCH = -1, -2
 
 # A lattice two thirds as fine differs by half the error if convergence is only of first order.
 _LATTICE_SAFETY = 2.5

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.numerics.sobol import SCRAMBLES
 from engine.pricing.engines.base import Engine, discounts
-from engine.pricing.engines.runs import DRAFT, Runs
+from engine.pricing.engines.runs import DRAFT, SKETCH, Runs
 from engine.pricing.models import BaseMarket
 from engine.pricing.products.base import Product
 from engine.pricing.products.paths import PricePaths
@@ -21,6 +21,8 @@ _LEAST_DEPTH, _MOST_DEPTH = 7, 10
 def depth_for(market: BaseMarket, steps: int, effort: int, doublings: int = 0) -> int:
     """The base-2 logarithm of the paths in one scramble."""
     fitting = math.log2(_NUMBERS / (SCRAMBLES * market.streams * steps))
+    if effort == SKETCH:
+        return min(max(math.floor(fitting) - 5, 3), 7)
     fitting = math.floor(fitting) if effort == DRAFT else round(fitting)
     doublings += -1 if effort == DRAFT else 2 * effort
     return min(max(fitting, _LEAST_DEPTH), _MOST_DEPTH) + doublings

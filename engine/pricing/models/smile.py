@@ -168,4 +168,5 @@ def black_spreads(prices: Array, k: Array) -> Array:
     def log_price(spread: Array, k: Array) -> Array:
         return np.log(np.maximum(out_of_the_money(k, -(spread**2) / 2, spread), 1e-300))
 
-    return solve_increasing(log_price, np.log(np.maximum(prices, 1e-299)), 1e-6, 30.0, (k,), 1e-11)
+    target = np.log(np.maximum(prices, 1e-299)).ravel()
+    return solve_increasing(log_price, target, 1e-6, 30.0, (k.ravel(),), 1e-11).reshape(k.shape)

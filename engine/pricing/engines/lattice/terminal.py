@@ -12,6 +12,7 @@ import numpy as np
 from scipy import fft
 
 from engine.arrays import Array
+from engine.caching import cached
 from engine.errors import InputError
 from engine.pricing.engines.base import Engine
 from engine.pricing.engines.lattice.forward import nodes_a_side
@@ -73,6 +74,7 @@ class TerminalLattice(Engine):
     """Serves a payoff at maturity on two assets."""
 
     method = "lattice"
+    keeps_law = True
 
     def serves(self, product: Product, market: BaseMarket) -> bool:
         return isinstance(product, TerminalProduct) and has_lattice(market)
@@ -95,33 +97,46 @@ def _expected_payoffs(
     effort: int,
 ) -> Runs:
     """The mean payoff by (product, date), if each product were to mature on each date."""
-    variants = steps_for(market, dt, effort)
     unbounded = not all(product.bounded for product in products)
+    laws = _kept_laws if effort <= 0 else _laws
+    by_run, leak = laws(market, dt, tuple(dates), effort, unbounded)
+    runs = np.empty((len(by_run), len(products), len(dates)))
+    for run, (prices, weights, starts) in enumerate(by_run):
+        for row, product in enumerate(products):
+            checkpoint()
+            runs[run, row] = np.add.reduceat(product.payoff(prices) * weights, starts)
+    floor = np.outer([product.gearing for product in products], leak)
+    return Runs(np.maximum(runs, 0), floor, "lattice")
+
+
+def _laws(
+    market: BaseMarket, dt: float, dates: tuple[int, ...], effort: int, unbounded: bool
+) -> tuple[list[tuple[Array, Array, np.ndarray]], Array]:
+    """By run: every date's prices end to end, their weights, and where each date starts.
+
+    Then, by date, the error that the runs can share.
+    """
+    variants = steps_for(market, dt, effort)
     reach = Reach(variants[0][0], weighted=unbounded)
-    runs = np.empty((len(variants), len(products), len(dates)))
-    leak = np.empty(len(dates))
+    by_run, leak = [], np.empty(len(dates))
     # Sums of jointly normal steps keep their shape, so one date's points serve all before it.
     one_shape = market.names_copula and market.steps_merge
     for run, (step, share) in enumerate(variants):
+        laws: list[tuple[Array, Array]] = []
         for column, date in reversed(list(enumerate(dates))):
             checkpoint((run + 1 - (column + 1) / len(dates)) / len(variants))
             if column >= len(dates) - 2 or not one_shape:
                 last, made_for = date == dates[-1], date
-                box, order = (
-                    _Box.around(reach, variants[0][0], date),
-                    _order(step, date, effort, last),
-                )
-                points = max(
-                    int((_POINTS_LAST if last else _POINTS_EARLIER) * 4**effort), _LEAST_POINTS
-                )
-                log_returns, weights = made = _law_after(
-                    step, date, box, order * share, points, run
-                )
+                box = _Box.around(reach, variants[0][0], date)
+                order = _order(step, date, effort, last) * share
+                points = int((_POINTS_LAST if last else _POINTS_EARLIER) * 4**effort)
+                points = max(points, _LEAST_POINTS)
+                log_returns, weights = made = _law_after(step, date, box, order, points, run)
             else:
                 shocks = made.log_prices - made_for * step.drift[:, None]
                 log_returns = date * step.drift[:, None] + shocks * math.sqrt(date / made_for)
             prices = np.exp(np.minimum(log_returns, 200)) * market.start[:, None]
-            runs[run, :, column] = [product.payoff(prices) @ weights for product in products]
+            laws.insert(0, (prices, weights))
             if run == 0:
                 # The forwards are known, so they show what the box and the cells have lost.
                 forwards = market.start * np.exp(market.carry * date * dt)
@@ -130,8 +145,12 @@ def _expected_payoffs(
                 deviation = np.abs(step.scale).max() * math.sqrt(date)
                 doubt = (0.4 * step.doubt + _KINK * points**-1.5) * deviation
                 leak[column] += (_FLOOR + doubt) * forwards.max()
-    floor = np.outer([product.gearing for product in products], leak)
-    return Runs(np.maximum(runs, 0), floor, "lattice")
+        prices, weights = (np.concatenate(part, axis=-1) for part in zip(*laws, strict=True))
+        by_run.append((prices, weights, np.cumsum([0, *(w.size for _, w in laws[:-1])])))
+    return by_run, leak
+
+
+_kept_laws = cached(_laws)
 
 
 def log_return_laws(market: BaseMarket, dt: float, dates: Sequence[int]) -> list[PointMasses]:
