@@ -13,10 +13,12 @@ from components.shell.visit import SHELL_KEYS
 from components.state import FixableError
 from pages.pricing import page
 from pages.pricing.deal import Deal
+from serving.replies import frame_reply
 
 VIEWS = [view.key for view in page.views]
 SHORT = {"maturity": "1", "steps_per_year": "2", "coupons_per_year": "2"}
 SINGULAR = {"copula": "Countermonotone()", "monitoring": "barrier", "memory": "1"}
+SMILE = "0.8:0.24,0.9:0.22,1:0.2,1.1:0.19"
 ECB = "data_copula('ecb', 'EUR/JPY', 'CHF/JPY', start='2014-01-01', end='2015-01-14')"
 
 
@@ -56,8 +58,13 @@ def test_no_control_takes_a_key_of_the_shell():
         SINGULAR,
         {"product": "everest", "model": "vg", "a": "100"},
         {"product": "basket", "model": "several", "family": "Gumbel", "kind": "put"},
+        {"product": "lookback", "model": "single", "smile1": SMILE},
+        {"product": "autocall", "model": "clock"},
+        {"product": "correlationswap", "model": "portfolio"},
+        {"product": "asian", "model": "data", "steps_per_year": "4"},
+        {"product": "notouch", "smile2": SMILE, "levels_of": "time", "quoted": "50%"},
     ],
-    ids=lambda link: "-".join(link.values()),
+    ids=lambda link: "-".join(link.values())[:30],
 )
 def test_every_view_draws(view, link):
     assert_drawable(show_all(view=view, **SHORT | link))
@@ -103,7 +110,7 @@ def test_the_first_preset_is_the_reference_case():
 def test_a_link_from_the_data_page():
     shown = readings(show(copula=ECB, vol1="0.11", vol2="0.09", steps_per_year="12"))
     market = cs.Market((0.11, 0.09), cs.parse(ECB), 0.03)
-    assert shown["Price"] == cs.price(cs.Altiplano(3, 0.9, 0.015, 4), market, effort=-1).value
+    assert shown["Price"] == cs.price(cs.Altiplano(3, 0.9, 0.015, 4), market, effort=0).value
 
 
 @pytest.mark.parametrize("view", ["surface", "tau", "levels", "risks"])
@@ -113,9 +120,9 @@ def test_slow_parts_never_hold_up_the_price(view):
     assert readings(result)["Price"] == readings(show())["Price"]
 
 
-@pytest.mark.parametrize("product", ["altiplano", "everest"])
+@pytest.mark.parametrize("product", ["altiplano", "everest", "autocall"])
 def test_the_par_button_prices_the_note_at_par(product):
-    (edits,) = show(product=product).notes[0].actions.values()
+    (edits,) = show(product=product).notes[1].actions.values()
     shown = readings(show(edits, product=product))
     assert shown.get("With principal", shown["Price"]) == pytest.approx(1, abs=1e-5)
 
@@ -176,3 +183,45 @@ def test_sweeps_turn_to_sobol_where_the_lattice_would_take_minutes():
     daily = Deal.of(scene_of(monitoring="barrier", steps_per_year="252").state)
     assert (daily.pricer.method, daily.for_sweep(45).method) == ("lattice", "qmc")
     assert Deal.of(scene_of(monitoring="barrier").state).for_sweep(45).method == "lattice"
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "0.8 0.24\n0.9 0.22\n1 0.2\n1.1 0.19",
+        "Strike\tVol\r\n80%\t24%\r\n90%\t22 %\r\n100%\t20%\r\n110%\t19%\r\n",
+        "0,8;0,24\n0,9;0,22\n1;0,2\n1,1;0,19",
+        "K, 0.8, 0.9, 1, 1.1\nvol, .24, .22, .2, .19",
+    ],
+)
+def test_a_smile_is_read_as_it_is_pasted(pasted):
+    assert scene_of({"smile1": pasted}).link["smile1"] == SMILE
+
+
+def test_a_bad_smile_is_blamed_on_its_box():
+    with pytest.raises(FixableError, match="as a decimal") as raised:
+        show(smile2="0.8:24,0.9:22,1:20")
+    assert raised.value.argument == "smile2"
+
+
+def test_a_market_from_data_can_be_edited_without_changing_the_price():
+    link = {"model": "data", "product": "autocall", "maturity": "1"}
+    result = show(**link)
+    edits = next(n.actions["Edit this market"] for n in result.notes if "Edit" in str(n.actions))
+    assert "EUR/GBP" in scene_of(edits, **link).link["names"]
+    edited = readings(show(edits, **link))["Price"]
+    assert edited == pytest.approx(readings(result)["Price"], abs=1e-4)
+
+
+@pytest.mark.parametrize("edit", [{"vol1": "0.3"}, {"guarantee": "0.05"}])
+def test_a_drag_gets_a_draft_whose_error_holds_the_refined_price(edit):
+    def price(dragging):
+        request = {"route": "/pricing", "link": {"product": "everest"}, "edits": edit}
+        reply = frame_reply(request | {"dragging": dragging})
+        assert reply["draft"] == dragging
+        shown = reply["result"]["readings"][0]
+        return [float(shown[key].strip("± %")) for key in ("text", "error")]
+
+    (rough, wide), (fine, narrow) = price(True), price(False)
+    assert narrow < wide
+    assert abs(rough - fine) <= wide + narrow
