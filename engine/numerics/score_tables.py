@@ -65,7 +65,8 @@ def _beta_table(first: float, second: float) -> _EvenTable:
 
     # Small shapes pass from near 0 to near 1 within a narrow span of scores.
     turn, width = special.ndtri(second / (first + second)), min(first, second, 1)
-    z = turn + width * np.sinh(np.linspace(*np.arcsinh((np.array([-7, 7]) - turn) / width), 241))
+    low, high = np.arcsinh((np.array([-7, 7]) - turn) / width)
+    z = turn + width * np.sinh(np.linspace(low, high, 241))
     odds = log_quantile(first, second, z) - log_quantile(second, first, -z)
     even = np.linspace(-MAX_SCORE, MAX_SCORE, _NODES).clip(z[0], z[-1])
     return _EvenTable(CubicSpline(z, odds)(even), MAX_SCORE)

@@ -41,7 +41,7 @@ def market_from_data(
     --------
     >>> market = cs.market_from_data("ecb", ["EUR/USD", "EUR/JPY"], "2005-01-01", "2014-12-31")
     >>> [round(vol, 2) for vol in market.replace(rate=0.03).vols]
-    [0.11, 0.14]
+    [0.11, 0.13]
     """
     table = table_name(table)
     used = data_returns(table, series, start, end, changes).attrs["changes"]

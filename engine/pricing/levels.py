@@ -55,7 +55,7 @@ def _log_prices(market: BaseMarket, dates: Sequence[int], seed: int) -> list[Arr
     """For each date, by (asset, scramble, point), and without their drift."""
     dt = 1 / market.steps_per_year
 
-    def drawn(length: float, steps: int, kept: Array) -> Array:
+    def drawn(length: float, steps: int, kept: np.ndarray) -> Array:
         parts = (market.shocks(x, length) for x in blocks(market.streams, steps, _DEPTH, seed))
         shape = (market.assets, kept.size, SCRAMBLES, -1)
         return np.concatenate([x.cumsum(axis=1)[:, kept - 1].reshape(shape) for x in parts], -1)

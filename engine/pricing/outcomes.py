@@ -57,7 +57,7 @@ def simulate_payoffs(product: Product, market: BaseMarket, *, seed: int = 0) -> 
     )
 
 
-def shown_events(product: Product, outcomes: Outcomes) -> dict[str, Array]:
+def shown_events(product: Product, outcomes: Outcomes) -> dict[str, np.ndarray]:
     """By name and then (path, date): whether each event happens on the paths given in full."""
     prices = outcomes.prices.transpose(1, 2, 0)
     paths = PricePaths(

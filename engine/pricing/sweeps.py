@@ -33,7 +33,7 @@ def level_grid(product: Product, count: int) -> Array:
             product.replace(**{name: end})
         except InputError:  # it would pass another of the terms
             ends[side] = now
-    return np.linspace(*ends, count)
+    return np.linspace(ends[0], ends[1], count)
 
 
 def price_surface(

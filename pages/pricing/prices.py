@@ -87,7 +87,7 @@ def _figures(outlook: Outlook) -> Table:
     for name, quote in outlook.figures.items():
         share = outlook.units[name] == "%"
         shown = Number(quote.value, quote.error, digits=2, percent=share)
-        rows.append([name if share else f"{name}, {outlook.units[name]}", shown])
+        rows.append((name if share else f"{name}, {outlook.units[name]}", shown))
     return Table("Outlook", ["Risk-neutral", ""], rows)
 
 

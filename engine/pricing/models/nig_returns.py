@@ -92,7 +92,8 @@ def _quantiles(law: NIGReturns, years: float) -> Array:
     mode = (weights / spreads).argmax()
     centre, width = means[mode], spreads[mode]
     ends = np.array([(means - 9 * spreads).min(), (means + 9 * spreads).max()])
-    y = np.linspace(*np.arcsinh((ends - centre) / width), 801)
+    low, high = np.arcsinh((ends - centre) / width)
+    y = np.linspace(low, high, 801)
     z = ((centre + width * np.sinh(y))[:, None] - means) / spreads
     below, above = ndtr(z) @ weights, ndtr(-z) @ weights
     scores = np.where(below < 0.5, ndtri(below), -ndtri(np.minimum(above, 0.5)))

@@ -16,7 +16,8 @@ from engine.pricing.products.paths import PricePaths
 from engine.recipes import register
 
 EARNED = "Coupon earned"
-# Smoothed memory costs the square of the dates.
+# Smoothed memory costs the square of the dates. Coupon dates alone are left plain, so that saved
+# links keep their digits.
 _MOST_SMOOTHED = 60
 
 
@@ -81,7 +82,7 @@ class Altiplano(CouponProduct, Recursive):
         return periods.min(axis=1) if self.monitoring == "barrier" else periods[:, -1]
 
     def _earned(self, paths: PricePaths) -> Array:
-        if self.memory and self.coupon_count > _MOST_SMOOTHED:
+        if self.monitoring == "european" or (self.memory and self.coupon_count > _MOST_SMOOTHED):
             paths = paths.plain()
         margins = paths.by_period(paths.margin(self.barrier), self.coupons_per_year)
         return paths.chance(self._watched(margins))

@@ -172,7 +172,7 @@ class Autocall(CouponProduct, Recursive):
         spared = np.arange(self.coupon_count)[::-1] / self.coupons_per_year
         loss = means[LOSS][-1]
         return {
-            "Expected life": Figure(self.maturity - spared @ means[CALLED], "years"),
+            "Expected life": Figure(self.maturity - float(spared @ means[CALLED]), "years"),
             "Chance of a loss": Figure(loss),
             "Mean loss, if any": Figure(
                 min(means[AMOUNT_LOST][-1] / loss, 1) if loss > 1e-9 else 0

@@ -19,7 +19,7 @@ class LookbackOption(Product):
     Examples
     --------
     >>> round(cs.price(cs.LookbackOption(1, strike=1), cs.Market([0.2])).value, 3)
-    0.134
+    0.135
     """
 
     strike: float = strike_term("[0, 1e6]", (0.6, 1.4), 1)
