@@ -96,7 +96,7 @@
     const { jobs, stale } = app.session.state;
     const parts = [result, ...Object.values(jobs ?? {}).flatMap((job) => job?.result ?? [])];
     const readings = parts.flatMap((part) => part.readings);
-    const notes = parts.flatMap((part) => part.notes);
+    const notes = parts.flatMap((part) => part.notes).sort((a, b) => b.verdict - a.verdict);
     const rows = result.layout.split("/");
     const style = { "--areas": rows.map((row) => `"${[...row].join(" ")}"`).join(" "), "--rows": rows.length, "--columns": rows[0].length };
     return h(
@@ -104,7 +104,7 @@
       null,
       readings.length > 0 && h("dl", { className: stale ? "readings stale" : "readings" }, readings.map((reading) => h(Reading, { key: reading.label, reading }))),
       h("div", { className: "panels", style }, result.panels.map((slot, i) => h(Panel, { key: i, slot, area: String.fromCharCode(97 + i) }))),
-      notes.length > 0 && h("div", { className: "notes" }, notes.map(({ text, actions, warning }) => h(app.Message, { key: text, text, actions, tone: warning ? "warning" : "note" }))),
+      notes.length > 0 && h("div", { className: "notes" }, notes.map(({ text, actions, warning, verdict }) => h(app.Message, { key: text, text, actions, tone: warning ? "warning" : verdict ? "note verdict" : "note" }))),
     );
   };
 })((window.copulascope ??= {}));

@@ -12,19 +12,17 @@ from typing import Any
 
 import numpy as np
 import QuantLib as ql
-from scipy import fft
 from threadpoolctl import threadpool_limits
 
 import engine as cs
 from engine.caching import clear_cache
 from engine.multivariate.correlation import equicorrelation
-from engine.pricing.engines.runs import DRAFT
 
 # The Everest case of QuantLib's test suite, and the value that it converges to.
 RATE, DIVIDENDS, VOLS = 0.05, (0.01, 0.05, 0.04, 0.03), (0.3, 0.35, 0.25, 0.2)
 CORR = [[1, 0.5, 0.3, 0.1], [0.5, 1, 0.2, 0.4], [0.3, 0.2, 1, 0.6], [0.1, 0.4, 0.6, 1]]
 CONVERGED, ERROR = 0.75719, 1e-4
-PSEUDO_RANDOM_TARGET, SOBOL_TARGET, HEADLINE_MS, MEMORY_MB = 200, 3, 100, 500
+PSEUDO_RANDOM_TARGET, SOBOL_TARGET, AUTOCALL_TARGET, MEMORY_MB = 200, 1, 20, 500
 
 
 def timed(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
@@ -86,49 +84,57 @@ def beside_quantlib() -> bool:
     return accurate and pseudo / ours >= PSEUDO_RANDOM_TARGET and ours / sobol <= SOBOL_TARGET
 
 
-def headlines() -> bool:
-    grid = np.ones((256, 256))
-    floor, _ = timed(lambda: [fft.irfft2(fft.rfft2(grid)) for _ in range(36)])
-    print(f"Price and term structure, three years monthly; 36 convolutions of 256² {floor:.0f} ms")
-    notes = {
-        "Altiplano": cs.Altiplano(3, 0.9),
-        "Altiplano, barrier and memory": cs.Altiplano(3, 0.9, monitoring="barrier", memory=True),
-        "Everest": cs.Everest(3, 0.02),
-    }
-    slowest = 0.0
-    for copula in (cs.Clayton.from_tau(0.4), cs.parse("StudentT(0.6, 4)")):
-        for name, note in notes.items():
-            priced = partial(cs.term_structure, note, cs.Market((0.2, 0.2), copula))
-            spent, curve = timed(priced)
-            quick, draft = timed(partial(priced, effort=DRAFT))
-            slowest = max(slowest, spent)
-            print(
-                f"  {name:30}{type(copula).__name__:9}{spent:5.0f} ms, {spent / floor:.1f} times "
-                f"that, error {curve.errors[-1]:.0e}; the page's draft {quick:.0f} ms, "
-                f"error {draft.errors[-1]:.0e}"
-            )
-    return slowest <= HEADLINE_MS
+def plain_autocall(note: cs.Autocall, market: cs.Market, paths: int) -> np.ndarray:
+    """Discounted payoffs by pseudo-random paths, as a quant would first write it in numpy."""
+    dt, dates = 1 / note.coupons_per_year, note.coupon_count
+    normals = np.random.default_rng(0).standard_normal((dates, market.assets, paths))
+    steps = np.linalg.cholesky(market.copula.corr) @ normals
+    steps = steps * (market.volatilities * dt**0.5)[:, None] + market.drift(dt)[:, None]
+    worst = np.exp(steps.cumsum(axis=0).min(axis=1))
+    alive, total = np.ones(paths, dtype=bool), np.zeros(paths)
+    for date, level in enumerate(worst, start=1):
+        called = level > note.call_barrier
+        paid = note.coupon * (level > note.coupon_barrier) + called
+        total += np.exp(-market.rate * dt * date) * alive * paid
+        alive &= ~called
+    repaid = np.where(level > note.protection, 1, np.minimum(level, 1))
+    return total + np.exp(-market.rate * note.maturity) * alive * repaid
 
 
-def ten_assets() -> tuple[float, cs.Quote, float]:
-    market = cs.Market((0.2,) * 10, cs.StudentTN(equicorrelation(0.5, 10), 4))
-    note = cs.Altiplano(10, 0.7, monitoring="barrier", memory=True)
-    spent, quote = timed(partial(cs.price, note, market), 1)
+def autocall() -> bool:
+    corr = [[1, 0.6, 0.4], [0.6, 1, 0.5], [0.4, 0.5, 1]]
+    market = cs.Market((0.18, 0.22, 0.3), cs.GaussianN(corr), 0.025, (0.02, 0.01, 0), 4)
+    note, error = cs.Autocall(3, 0.02, 0.8, 1.0, 0.65, 4), 5e-4
+    runs = [timed(partial(cs.price, note, market, tolerance=error, seed=s), 1) for s in range(9)]
+    ours, quote = statistics.median(spent for spent, _ in runs), runs[0][1]
+    paths = int((1.96 * plain_autocall(note, market, 2**15).std() / error) ** 2)
+    plain, paid = timed(partial(plain_autocall, note, market, paths), 3)
+    print(f"Three-asset quarterly autocall, to {error:g}")
+    print(f"  ours: {quote.value:.5f} ± {quote.error:.1e} in {ours:.0f} ms (median of nine seeds)")
+    print(f"  plain Monte Carlo: {paid.mean():.5f} on {paths:,} paths in {plain:.0f} ms")
+    print(f"  ours is {plain / ours:.1f} times as fast (target {AUTOCALL_TARGET})")
+    return plain / ours >= AUTOCALL_TARGET and abs(quote.value - paid.mean()) < 2 * error
+
+
+def twenty_assets() -> tuple[float, cs.Quote, float]:
+    market = cs.Market((0.2,) * 20, cs.StudentTN(equicorrelation(0.5, 20), 4))
+    note = cs.Autocall(10, 0.02, 0.7, 1.0, 0.6, 4, memory=True, knock_in="barrier")
+    spent, quote = timed(partial(cs.price, note, market, effort=1), 1)
     unit = 1 if sys.platform == "darwin" else 1024
     return spent, quote, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
 def memory() -> bool:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        spent, quote, peak = fresh.submit(ten_assets).result()
-    print(f"Ten assets, 120 steps: {quote.value:.2f} ± {quote.error:.2f} in {spent:.0f} ms")
+        spent, quote, peak = fresh.submit(twenty_assets).result()
+    print(f"Twenty assets, 120 steps: {quote.value:.3f} ± {quote.error:.3f} in {spent:.0f} ms")
     print(f"  peak of the whole process {peak:.0f} MB (limit {MEMORY_MB})")
     return peak < MEMORY_MB
 
 
 def main() -> int:
     with threadpool_limits(1):
-        met = [memory(), headlines(), beside_quantlib()]
+        met = [memory(), autocall(), beside_quantlib()]
     print("Every target is met." if all(met) else "A target is missed.")
     return 0 if all(met) else 1
 

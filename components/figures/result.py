@@ -24,6 +24,8 @@ class Note:
     text: str
     _: KW_ONLY
     warning: bool = False
+    # The view's one sentence that reads its result in words. It stands first, and stands out.
+    verdict: bool = False
     actions: dict[str, Edits] = field(default_factory=dict)
 
 

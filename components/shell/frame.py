@@ -93,7 +93,10 @@ def _stand_in(visit: Visit, theme: Theme, culprit: str | None) -> dict[str, Any]
 
 def _controls(visit: Visit) -> Iterator[Widget]:
     state, step = visit.scene.state, visit.step
-    for section, controls in groupby(visit.scene.shown_controls(), lambda c: c.section):
+    # Folded sections go last, in their listed order, wherever their controls had to be read.
+    places = {section: place for place, section in enumerate(visit.scene.page.folded)}
+    shown = sorted(visit.scene.shown_controls(), key=lambda c: places.get(c.section, -1))
+    for section, controls in groupby(shown, lambda c: c.section):
         found = []
         for control in controls:
             widgets = control.widgets(state[control.key], state)

@@ -31,7 +31,7 @@ def model_smiles(
     steps = market.steps_to(maturity)
     drawn = 1 if market.steps_merge else steps
     years, depth = steps / market.steps_per_year, depth_for(market, drawn, effort)
-    forwards = market.start * np.exp(market.carry * years)
+    forwards = market.forwards(years)
     ratios = as_numbers("strikes", strikes).ravel() / forwards[:, None]
     Domain.of("(0, inf)").check("strikes", ratios.min())
     sides, totals = np.where(ratios < 1, -1, 1)[..., None], np.zeros((*ratios.shape, SCRAMBLES))

@@ -21,7 +21,7 @@ _AUTOCALL = {
     "protection": "0.6",
     "memory": "1",
 } | {f"vol{i + 1}": str(vol) for i, vol in enumerate(_VOLS)}
-_SKEWS = {f"smile{i + 1}": smiles.example_smile(vol) for i, vol in enumerate(_VOLS)}
+_SKEWS = {f"smile{i + 1}": smiles.example_smile(vol, 3) for i, vol in enumerate(_VOLS)}
 
 page = Page(
     route="/pricing",
@@ -113,7 +113,7 @@ page = Page(
         Preset("A three-year autocall on three underlyings", _AUTOCALL),
         Preset(
             "The autocall with and without skew",
-            _AUTOCALL | _SKEWS,
+            _AUTOCALL | _SKEWS | {"smile_maturity": "3"},
             {"Without skew": {"skew": "0"}},
         ),
         Preset(
@@ -127,6 +127,6 @@ page = Page(
             {"model": "vg", "a": "2", "rho": "0.3", "drift1": "-0.2", "drift2": "-0.2"},
         ),
     ],
-    folded=("Smiles", "Market", "Numerics"),
+    folded=("More terms", "Market", "Smiles", "Numerics"),
     copula=step_copula,
 )

@@ -49,7 +49,7 @@ EFFORTS = {"auto": 0, "quick": DRAFT, "standard": 0, "fine": 1, "finest": 2}
 
 
 def _for_model(*names: str) -> dict[str, Any]:
-    return {"section": "Dependence", "when": lambda state: state.model in names}
+    return {"when": lambda state: state.model in names}
 
 
 def takes_smiles(state: State) -> bool:
@@ -76,7 +76,7 @@ _GAMMA = cs.VarianceGamma.parameters()
 _VINE = cs.Vine([(0, 1, (), cs.Clayton(2)), (1, 2, (), cs.Gumbel(2)), (0, 2, (1,), cs.Frank(1))])
 
 _DEPENDENCE: list[Control] = [
-    Choice("model", "Model", "pair", MODELS, section="Dependence"),
+    Choice("model", "Model", "pair", MODELS),
     CopulaPicker(
         "copula", "Copula of returns", cs.Clayton.from_tau(0.4), **_for_model("pair", "clock")
     ),
@@ -104,7 +104,6 @@ _DEPENDENCE: list[Control] = [
         "Correlations",
         lambda state: equicorrelation(0.6, state.assets),
         size=lambda state: state.assets,
-        section="Dependence",
         when=has_matrix,
     ),
     Slider(
@@ -114,13 +113,11 @@ _DEPENDENCE: list[Control] = [
         symbol="Δτ",
         range=(-0.4, 0.4),
         domain="[-1, 1]",
-        section="Dependence",
         when=lambda state: has_matrix(state) or state.model in ("portfolio", "data"),
     ),
     Slider.of(
         "df",
         cs.StudentTN.parameters()["df"],
-        section="Dependence",
         when=lambda state: has_matrix(state) and state.family == "StudentT",
     ),
     Slider(
@@ -130,7 +127,6 @@ _DEPENDENCE: list[Control] = [
         symbol="τ",
         range=(0, 0.9),
         domain="[0, 0.999]",
-        section="Dependence",
         when=lambda state: state.model == "several" and not has_matrix(state),
     ),
     Slider.of("rho", _GAMMA["rho"], default=0.5, **_for_model("vg")),
@@ -244,7 +240,7 @@ CONTROLS: list[Control] = [
         "steps_per_year",
         cs.Market.parameters()["steps_per_year"],
         label="Steps",
-        section="Dependence",
+        section="Market",
     ),
     *_LEVELS,
     *term_controls(),

@@ -3,7 +3,7 @@
 import numpy as np
 
 import engine as cs
-from components.figures import Axis, Chart, Later, Layer, Line, Points, Reading, Result
+from components.figures import Axis, Chart, Later, Layer, Line, Note, Points, Reading, Result
 from components.snippets import printed
 from components.state import State
 from engine.pricing import LognormalDates, family_member, lognormal_dates
@@ -65,7 +65,7 @@ def _compared(deal: Deal, state: State) -> Result:
         implied = [copula.kendall_tau() for copula in fitted]
         taus.append(Line(years[1:count], implied, f"{family}, implied", colour=1, markers=True))
     except cs.InputError as error:
-        notes.append(str(error))
+        notes.append(Note(str(error), warning=bool(state.no_touch)))
     side = "above" if dates.kind == "minimum" else "below"
     prices = [deal.amount(x.chances[-1] * bonds[-1], x.errors[-1]) for x in found]
     verdict = (
@@ -92,7 +92,7 @@ def _compared(deal: Deal, state: State) -> Result:
     ]
     labels = ("No-touch, Brownian", "No-touch, this copula")
     readings = [Reading(label, price) for label, price in zip(labels, prices, strict=True)]
-    return Result(panels, readings, [verdict, *notes])
+    return Result(panels, readings, [Note(verdict, verdict=True), *notes])
 
 
 def extremes_python(deal: Deal, state: State) -> str:

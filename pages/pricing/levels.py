@@ -81,7 +81,7 @@ def _prices(deal: Deal) -> Result:
     if abs(gap.value) > (gap.error or 0):
         size = deal.amount(abs(gap.value), gap.error).text()
         verdict = f"The shortcut {'over' if gap.value > 0 else 'under'}states the price by {size}."
-    return Result([chart], readings, [verdict])
+    return Result([chart], readings, [Note(verdict, verdict=True)])
 
 
 def level_dates(deal: Deal) -> list[int]:

@@ -52,7 +52,8 @@ def _one_asset(deal: Deal) -> Result:
     x, y = Axis("volatility", percent=True), deal.axis("price", steady_range(values))
     caption = deal.error_caption([quote.error for quote in quotes.values()])
     chart = Chart(_BY_VOLATILITY, x, y, [Line(list(quotes), values, markers=True)], caption=caption)
-    return Result([chart], notes=["One asset has no dependence: its model risk is its volatility."])
+    verdict = "One asset has no dependence: its model risk is its volatility."
+    return Result([chart], notes=[Note(verdict, verdict=True)])
 
 
 def quoted_price(deal: Deal, state: State) -> float:
@@ -94,7 +95,7 @@ def _sweep(deal: Deal, state: State) -> Result:
     chart = _prices(deal, sweep, x, least)
     quoted = [Rule("quoted", y=price, colour="ink") for price in state.quoted]
     panels = [replace(chart, layers=[*chart.layers, *quoted]), _gaps(deal, sweep, x)]
-    return Result(panels, [width], [verdict.replace("StudentT", "Student t")])
+    return Result(panels, [width], [Note(verdict.replace("StudentT", "Student t"), verdict=True)])
 
 
 def _prices(deal: Deal, sweep: TauSweep, x: Axis, least_tau: float) -> Chart:

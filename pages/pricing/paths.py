@@ -3,7 +3,7 @@
 import numpy as np
 
 import engine as cs
-from components.figures import Axis, Bars, Chart, Layer, Line, Number, Points, Result, Rule
+from components.figures import Axis, Bars, Chart, Layer, Line, Note, Number, Points, Result, Rule
 from components.state import State
 from engine import Array
 from engine.pricing import Outcomes, Outlook, shown_events
@@ -22,7 +22,7 @@ def paths(state: State) -> Result:
     followed = _followed(deal, outcomes, events, state.path - 1)
     spread = _distribution(deal, outcomes)
     low, high = (deal.amount(x, 0.001).text() for x in np.quantile(outcomes.totals, [0.05, 0.95]))
-    notes = [f"Nine paths in ten pay between {low} and {high} in all."]
+    notes = [Note(f"Nine paths in ten pay between {low} and {high} in all.", verdict=True)]
     if events:
         chances = chances_chart(deal.outlook(), outcomes)
         return with_headline(deal, [followed, chances, spread], "aaabb/aaacc", notes)

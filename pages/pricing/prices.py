@@ -86,8 +86,8 @@ def _figures(outlook: Outlook) -> Table:
     rows = []
     for name, quote in outlook.figures.items():
         share = outlook.units[name] == "%"
-        shown = Number(quote.value, quote.error, digits=2, percent=share)
-        rows.append((name if share else f"{name}, {outlook.units[name]}", shown))
+        shown = Number(quote.value, quote.error, digits=2, percent=share, unit="y" * (not share))
+        rows.append((name, shown))
     return Table("Outlook", ["Risk-neutral", ""], rows)
 
 
@@ -112,11 +112,12 @@ def _verdict(deal: Deal) -> Note:
     what = "It is worth" if deal.product.prices_principal else "The coupons are worth"
     worth, gap = f"{what} {deal.quoted(quote).text()}", deal.quoted(quote, apart)
     if deal.market.assets == 1:
-        return Note(f"{worth}.")
+        return Note(f"{worth}.", verdict=True)
     if abs(gap.value) <= (gap.error or 0):
-        return Note(f"{worth}, and dependence makes no difference that can be measured.")
+        return Note(f"{worth}, and dependence makes no measurable difference.", verdict=True)
     side = "gains from dependence: it adds" if gap.value > 0 else "pays for dependence: it takes"
-    return Note(f"{worth}. The holder {side} {deal.amount(abs(gap.value), gap.error).text()}.")
+    size = deal.amount(abs(gap.value), gap.error).text()
+    return Note(f"{worth}. The holder {side} {size}.", verdict=True)
 
 
 def _sources(state: State) -> list[Note]:
@@ -196,6 +197,8 @@ def surface(state: State) -> Result:
             f"At this maturity the price goes from {low} to {high} as the {y.title} goes from "
             f"{levels[0]:.3g} to {levels[-1]:.3g}."
         )
-        return Result([Surface(titles[0], x, depth, z, field), above], notes=[verdict])
+        return Result(
+            [Surface(titles[0], x, depth, z, field), above], notes=[Note(verdict, verdict=True)]
+        )
 
     return with_headline(deal, [Later(titles, compute)])

@@ -3,7 +3,7 @@
 import numpy as np
 
 import engine as cs
-from components.figures import Axis, Bars, Chart, Later, Line, Number, Result, Table, round_up
+from components.figures import Axis, Bars, Chart, Later, Line, Note, Number, Result, Table, round_up
 from components.state import State
 from engine.pricing import Sensitivity, joint_digital
 from pages.pricing.deal import Deal
@@ -40,7 +40,7 @@ def _sensitivities(deal: Deal) -> Result:
     if not deal.product.prices_principal:
         caption += " The principal is left out."
     table = Table(_TITLES[0], ["Sensitivity", "Value", "Bump each way"], rows, caption=caption)
-    return Result([table, _tornado(deal, found)], notes=[_verdict(deal, found)])
+    return Result([table, _tornado(deal, found)], notes=[Note(_verdict(deal, found), verdict=True)])
 
 
 def _named(deal: Deal, label: str) -> str:

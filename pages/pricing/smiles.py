@@ -25,6 +25,7 @@ from pages.pricing.headline import maturity_axis, steady_range, with_headline
 from pages.pricing.inputs import asset_count
 
 _TITLES = ("Black-Scholes volatility by strike", "Price with and without skew")
+_DASHES = ("solid", "dash")
 _STRIKES = (0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35)
 # The shape of an equity index's one-year smile, over its volatility at the money. It is invented.
 _SKEW = (1.43, 1.3, 1.185, 1.082, 1.0, 0.945, 0.92, 0.925)
@@ -38,20 +39,22 @@ Every step is then NIG too. The copula links the steps, and each asset alone rep
 """
 
 
-def example_smile(vol: float) -> str:
-    # A higher volatility has a flatter smile over the same strikes.
-    vols = vol * np.array(_SKEW) ** min(0.18 / vol, 1)
-    strikes = np.array(_STRIKES) ** min(vol / 0.18, 1)
-    return ",".join(f"{k:.3f}:{v:.4f}" for k, v in zip(strikes, vols, strict=True))
+def example_smile(vol: float, years: float, forward: float = 1.0) -> str:
+    # The same shape in standard deviations, until that would reach too far.
+    width = vol * years**0.5 / 0.18
+    vols = vol * np.array(_SKEW) ** min(2 / width, 1)
+    strikes = np.array(_STRIKES) ** min(width, 2) * forward
+    return ",".join(f"{k:.5g}:{v:.4g}" for k, v in zip(strikes, vols, strict=True))
 
 
 def _example(state: State) -> Edits:
     """Skews for a market that has none."""
     if any(state[f"smile{i + 1}"] for i in range(asset_count(state))):
         return {}
-    vols = Deal.of(state).market.volatilities
-    edits = {f"smile{i + 1}": example_smile(vol) for i, vol in enumerate(vols)}
-    return edits | {"smile_maturity": "1", "skew": "1"}
+    market, years = Deal.of(state).market, max(state.maturity, 0.01)
+    assets = enumerate(zip(market.volatilities, market.forwards(years), strict=True))
+    edits = {f"smile{i + 1}": example_smile(vol, years, forward) for i, (vol, forward) in assets}
+    return edits | {"smile_maturity": str(years), "skew": "1"}
 
 
 def _both(state: State) -> tuple[Deal, Deal]:
@@ -61,7 +64,7 @@ def _both(state: State) -> tuple[Deal, Deal]:
         for key, text in _example(state).items()
         if ":" in text
     }
-    maturity = 1.0 if quotes else state.smile_maturity
+    maturity = max(state.maturity, 0.01) if quotes else state.smile_maturity
     skewed = Deal.of(state.replace(skew=True, smile_maturity=maturity, **quotes))
     return skewed, skewed.under(skewed.market.without_skew())
 
@@ -76,7 +79,7 @@ def smiles(state: State) -> Result:
         quotes, name = skewed.market.vols[asset], deal.names[asset]
         strikes = np.linspace(quotes.strikes[0], quotes.strikes[-1], 41)
         layers += [
-            Line(strikes, fit.implied_vol(strikes), name, colour=colour),
+            Line(strikes, fit.implied_vol(strikes), name, colour=colour, dash=_DASHES[colour % 2]),
             Points(quotes.strikes, quotes.vols, colour=colour, size=8, opacity=1),
         ]
         numbers = (fit.law.sigma, fit.law.drift, fit.law.kappa)
@@ -112,7 +115,8 @@ def _compared(skewed: Deal, flat: Deal) -> Result:
     gap = skewed.quoted(first.quote, second.quote)
     verdict = f"Skew changes the price by {gap.text(signed=True)} {gap.error_text()}."
     chart = Chart(_TITLES[1], maturity_axis(skewed), y, lines, caption=caption)
-    return Result([chart], [Reading("Worth of skew", gap, "Against flat smiles.")], [verdict])
+    reading = Reading("Worth of skew", gap, "Against flat smiles.")
+    return Result([chart], [reading], [Note(verdict, verdict=True)])
 
 
 def _model_quotes(deal: Deal) -> tuple[float, np.ndarray]:
@@ -133,7 +137,7 @@ def _made_by_model(deal: Deal) -> Result:
         f"{vols[0, 8]:.1%} at the money to {vols[0, -1]:.1%}."
     )
     caption = f"Of {years:.3g}-year options priced on Sobol paths; the bands are their errors."
-    return Result([_chart(layers, caption)], notes=[verdict])
+    return Result([_chart(layers, caption)], notes=[Note(verdict, verdict=True)])
 
 
 def smiles_python(state: State) -> str:

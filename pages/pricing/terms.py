@@ -14,6 +14,7 @@ from pages.pricing.inputs import Frequency, PerAsset, for_each_asset
 PRODUCTS = {name.removesuffix("Option").lower(): kind for name, kind in product_kinds().items()}
 # Terms of one name share a control, and so keep their value, unless they lie on another scale.
 _OWN_KEYS = {("spread", "strike"): "spread_strike", ("correlationswap", "strike"): "swap_strike"}
+_RARE = ("coupons_per_year", "monitoring", "memory", "knock_in", "step_down", "first_call")
 
 
 def term_key(product: str, name: str) -> str:
@@ -102,7 +103,13 @@ def _term(key: str, by_product: dict[str, Control]) -> Term:
         return resolve(term.of(state).default, state)
 
     label = next(iter(by_product.values())).label
-    term = Term(key, label, default, by_product=by_product, section="Terms")
+    term = Term(
+        key,
+        label,
+        default,
+        by_product=by_product,
+        section="More terms" if key in _RARE else "Terms",
+    )
     return term
 
 

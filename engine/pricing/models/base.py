@@ -102,6 +102,9 @@ class BaseMarket(Value):
         """The rate at which each forward price grows."""
         return self.rate - np.array(self.dividends or [0.0] * self.assets)
 
+    def forwards(self, years: float) -> Array:
+        return self.start * np.exp(self.carry * years)
+
     def steps_to(self, maturity: float) -> int:
         steps = whole_count(maturity, self.steps_per_year)
         if steps is None:

@@ -91,7 +91,7 @@ class Market(BaseMarket):
         for i, smile in enumerate(self.vols):
             if isinstance(smile, Smile):
                 try:
-                    fits[i] = smile.fit(self.start[i] * math.exp(self.carry[i] * smile.maturity))
+                    fits[i] = smile.fit(self.forwards(smile.maturity)[i])
                 except InputError as error:
                     raise InputError(f"Asset {i + 1}: {error}", f"smile{i + 1}") from None
         return fits
@@ -186,8 +186,8 @@ class Market(BaseMarket):
         return self.replace(vols=[laws.get(i, vol) for i, vol in enumerate(self.vols)], spots=spots)
 
     def without_skew(self) -> Self:
-        """Each `Smile` made flat, at its fit's volatility for a strike at today's price."""
-        flat = {i: float(fit.implied_vol(self.start[i])) for i, fit in self.smile_fits.items()}
+        """Each `Smile` made flat, at its fit's volatility for a strike at the forward price."""
+        flat = {i: float(fit.implied_vol(fit.forward)) for i, fit in self.smile_fits.items()}
         return self.replace(vols=[flat.get(i, vol) for i, vol in enumerate(self.vols)])
 
     def uncoupled(self) -> Self:

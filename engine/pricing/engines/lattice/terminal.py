@@ -139,7 +139,7 @@ def _laws(
             laws.insert(0, (prices, weights))
             if run == 0:
                 # The forwards are known, so they show what the box and the cells have lost.
-                forwards = market.start * np.exp(market.carry * date * dt)
+                forwards = market.forwards(date * dt)
                 leak[column] = np.abs(prices @ weights - forwards).sum() if unbounded else 0
                 # An option at the money moves by 0.4 of a change in its standard deviation.
                 deviation = np.abs(step.scale).max() * math.sqrt(date)
