@@ -12,6 +12,8 @@ from engine.numerics.interpolation import linear
 
 MAX_SCORE = 8.0
 _NODES = 8193
+_NORMAL = special.ndtr(np.linspace(-MAX_SCORE, MAX_SCORE, _NODES))
+_NORMAL_RISES = np.diff(_NORMAL, append=1)
 
 
 class _EvenTable(NamedTuple):
@@ -37,6 +39,18 @@ def beta_log_odds(first: float, second: float, scores: Array) -> Array:
 def student_scores(df: float, x: Array) -> Array:
     """The normal scores of a Student t variable."""
     return _student_table(df).at(np.arcsinh(x))
+
+
+def normal_chances(scores: Array) -> Array:
+    """The normal distribution function to 1e-7, several times as fast as `ndtr`."""
+    position = np.clip(scores, -MAX_SCORE, MAX_SCORE)
+    position *= (_NODES - 1) / (2 * MAX_SCORE)
+    position += (_NODES - 1) / 2
+    cell = position.astype(np.intp)
+    position -= cell
+    position *= _NORMAL_RISES.take(cell)
+    position += _NORMAL.take(cell)
+    return position
 
 
 def normal_scores(u: Array) -> Array:

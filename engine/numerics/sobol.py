@@ -19,6 +19,8 @@ MAX_DIMENSIONS = qmc.Sobol.MAXDIM
 _BLOCK_NUMBERS = 2**19
 # Short paths go in smaller blocks still, which stay in the processor's cache.
 _BLOCK_DEPTH = 10
+# Up to here one product with a matrix is quicker than the bridge's loop.
+_MOST_MATRIX_STEPS = 160
 # Up to this many numbers are cached, so that a slider moves on draws already made.
 _KEPT_NUMBERS = 3 * 2**20
 
@@ -48,36 +50,44 @@ class Block(NamedTuple):
 
     def normals(self) -> Array:
         """Independent standard normals by (stream, step, path). Paths go scramble by scramble."""
-        return (_kept_normals if self.worth_keeping else _normals)(self).astype(float)
+        return self.single_normals().astype(float)
+
+    def single_normals(self) -> NDArray[np.float32]:
+        return (_kept_normals if self.worth_keeping else _normals)(self)
 
     def coordinates(self) -> NDArray[np.float32]:
         """The same before the bridge, by (rank, stream, path), for a bridge of a model's own."""
         return (_kept_coordinates if self.worth_keeping else _coordinates)(self)
 
 
-def blocks(streams: int, steps: int, depth: int, seed: int) -> Iterator[Block]:
-    """`2**depth` points of each scramble, in pieces small enough to hold."""
+def blocks(streams: int, steps: int, depth: int, seed: int, added: bool = False) -> Iterator[Block]:
+    """`2**depth` points of each scramble, in pieces small enough to hold.
+
+    The first half are the points of one depth less. With `added`, those are left out.
+    """
     fitting = max(_BLOCK_NUMBERS // (SCRAMBLES * streams * steps), 4)
-    count = 2 ** min(fitting.bit_length() - 1, depth, _BLOCK_DEPTH)
-    for start in range(0, 2**depth, count):
+    count = 2 ** min(fitting.bit_length() - 1, depth - added, _BLOCK_DEPTH)
+    for start in range(added * 2**depth // 2, 2**depth, count):
         checkpoint(start / 2**depth)
         yield Block(streams, steps, depth, start, count, seed)
 
 
 def _coordinates(block: Block) -> NDArray[np.float32]:
     directions, shift = _scrambled(block.streams * block.steps, block.depth, block.seed)
-    points = np.empty((block.size, *shift.shape), dtype=np.uint32)
-    points[0] = shift
+    points = np.empty((*shift.shape, block.size), dtype=np.uint32)
+    points[..., 0] = shift
     for bit, direction in enumerate(directions):
-        if 2**bit < block.size:
-            np.bitwise_xor(points[: 2**bit], direction, out=points[2**bit : 2 ** (bit + 1)])
-        elif block.start >> bit & 1:
-            points ^= direction
-    return normal_scores(points.transpose(1, 2, 0).reshape(block.steps, block.streams, -1))
+        points[..., 0] ^= direction * np.uint32(block.start >> bit & 1)
+    for bit, direction in enumerate(directions[: block.size.bit_length() - 1, ..., None]):
+        np.bitwise_xor(points[..., : 2**bit], direction, out=points[..., 2**bit : 2 ** (bit + 1)])
+    return normal_scores(points.reshape(block.steps, block.streams, -1))
 
 
 def _normals(block: Block) -> NDArray[np.float32]:
-    increments = _bridge(_coordinates(block))
+    coordinates = _coordinates(block)
+    if 1 < block.steps <= _MOST_MATRIX_STEPS:
+        return _bridge_matrix(block.steps) @ coordinates.transpose(1, 0, 2)
+    increments = _bridge(coordinates)
     return np.ascontiguousarray(increments.transpose(1, 0, 2), dtype=np.float32)
 
 
@@ -125,6 +135,11 @@ def _direction_numbers(dimensions: int, depth: int) -> Bits:
         engine.fast_forward(2 ** (bit + 1) - 1 - engine.num_generated)
         found.append(engine.random(1)[0] * 2.0**32)
     return np.array(found).astype(np.uint32)
+
+
+@cached
+def _bridge_matrix(steps: int) -> NDArray[np.float32]:
+    return _bridge(np.eye(steps)).astype(np.float32)
 
 
 def halvings(steps: int) -> Iterator[tuple[int, int, int]]:

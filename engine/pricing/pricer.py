@@ -1,7 +1,7 @@
 """The choice of an engine, and the limits of each method."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from engine.parameters import Domain, one_of
 from engine.pricing.engines.base import Engine, count_looks
 from engine.pricing.engines.lattice.forward import ForwardLattice
 from engine.pricing.engines.lattice.terminal import TerminalLattice
-from engine.pricing.engines.runs import DRAFT, SKETCH, Method, Runs, combine
+from engine.pricing.engines.runs import DRAFT, SKETCH, Method, Quote, Runs, combine
 from engine.pricing.engines.simulation import Simulation
 from engine.pricing.models import BaseMarket
 from engine.pricing.products.base import Product
@@ -129,6 +129,23 @@ class Pricer:
         """The price, as an estimate of one number."""
         curve = self.curves([product], market, maturity_dates(product, market, 1)).at(0)
         return curve.at(slice(-1, None))
+
+    def refinements(self, product: Product, market: BaseMarket) -> Iterator[tuple[Quote, float]]:
+        """Ever finer quotes, each with the work that the next will take."""
+        pricer, dt = self, 1 / market.steps_per_year
+        while pricer.method == "lattice":
+            finer = replace(pricer, effort=pricer.effort + 1)
+            last = finer.effort > MOST_EFFORT["lattice"]
+            work = math.inf if last else finer.work(product, market)
+            yield pricer.value(product, market).quote(), work
+            pricer = finer
+        dates, total = tuple(maturity_dates(product, market, 1)), None
+        values = _kept_values if product.has_recipe else _values
+        while True:
+            added = values(pricer.engine(product, market), (product,), market, dt, dates).at(0)
+            total = added if total is None else combine([0.5, 0.5], [total, added])
+            pricer = replace(pricer, doublings=pricer.doublings + 1)
+            yield total.quote(), pricer.work(product, market)
 
     def chances(self, product: Product, market: BaseMarket) -> dict[str, Runs]:
         """The chance of each of the product's events, by its dates."""

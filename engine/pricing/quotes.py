@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -12,14 +11,12 @@ from engine.errors import InputError
 from engine.parameters import Domain
 from engine.pricing.engines.runs import Method, Quote
 from engine.pricing.models import BaseMarket
-from engine.pricing.pricer import MOST_EFFORT, Pricer, maturity_dates
+from engine.pricing.pricer import Pricer, maturity_dates
 from engine.pricing.products.base import Product
 
 # `price` spends a second or two on its tolerance, and up to half a minute on this one.
 _USABLE = 5e-4
 _REFINING_WORK = {"lattice": (3e7, 3e7), "qmc": (2**24, 3.2e8)}
-# Sobol errors fall at least as fast as this power of the paths, but for bad luck.
-_CONVERGENCE = 0.6
 # A gamma clock can leave the lattice this many times short of the tolerance; Sobol then has a try.
 _POOR = 10
 
@@ -84,33 +81,19 @@ def price(
     pricer = Pricer.choose(product, market, method, 0 if effort is None else effort, seed)
     asked = Domain.of("(0, inf)").check("tolerance", tolerance)
     tolerance = asked * product.size(market.start)
-    quote = pricer.value(product, market).quote()
+    if effort is not None:
+        return pricer.value(product, market).quote()
     usable = max(tolerance, _USABLE * min(product.size(market.start), max(market.start.min(), 1)))
-    aims = (tolerance, usable) if effort is None else ()
-    for aim, budget in zip(aims, _REFINING_WORK[pricer.method], strict=False):
-        while quote.error > aim and (
-            finer := _finer(pricer, product, market, quote.error / aim, budget)
-        ):
-            pricer, quote = finer, finer.value(product, market).quote()
-    left_to_us = method is None and effort is None and not market.names_copula
+    for quote, next_work in pricer.refinements(product, market):
+        budget = _REFINING_WORK[pricer.method][bool(quote.error > usable)]
+        if quote.error <= tolerance or next_work > budget:
+            break
+    left_to_us = method is None and not market.names_copula
     if left_to_us and quote.method == "lattice" and quote.error > _POOR * tolerance:
         with suppress(InputError):  # too large to simulate
             second = price(product, market, "qmc", tolerance=asked, seed=seed)
             return min(quote, second, key=lambda found: found.error)
     return quote
-
-
-def _finer(
-    pricer: Pricer, product: Product, market: BaseMarket, excess: float, budget: float
-) -> Pricer | None:
-    """The next to try, for an error that is `excess` times too large, if the budget allows one."""
-    if pricer.method == "lattice":
-        finer = replace(pricer, effort=pricer.effort + 1)
-        fits = finer.effort <= MOST_EFFORT["lattice"] and finer.work(product, market) <= budget
-        return finer if fits else None
-    room = math.floor(math.log2(budget / pricer.work(product, market)))
-    more = min(math.ceil(math.log2(excess) / _CONVERGENCE), room)
-    return replace(pricer, doublings=pricer.doublings + more) if more > 0 else None
 
 
 def term_structure(

@@ -19,7 +19,7 @@ class Engine:
 
     effort: int = 0
     seed: int = 0
-    # Of the paths, beyond those of `effort`.
+    # After this many doublings of the paths, the engine draws only those that the last one adds.
     doublings: int = 0
 
     method: ClassVar[Method]

@@ -88,7 +88,8 @@ class Simulation(Engine):
         stride = math.gcd(product.steps_between_looks(dt), *dates) if market.steps_merge else 1
         steps = dates[-1] // stride
         depth = depth_for(market, steps, self.effort, self.doublings)
-        return stride, depth, market.paths(dt * stride, steps, depth, self.seed)
+        added = self.doublings > 0
+        return stride, depth - added, market.paths(dt * stride, steps, depth, self.seed, added)
 
 
 def _by_scramble(values: Array) -> Array:

@@ -146,8 +146,10 @@ class BaseMarket(Value):
         returns += self.drift(dt)[:, None, None]
         return returns
 
-    def paths(self, dt: float, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
-        """Blocks of Sobol paths: `2**depth` from each scramble in all."""
+    def paths(
+        self, dt: float, steps: int, depth: int, seed: int, added: bool = False
+    ) -> Iterator[PricePaths]:
+        """Blocks of Sobol paths: `2**depth` from each scramble, or the `added` half of them."""
         if self.streams * steps > MAX_DIMENSIONS:
             raise InputError(
                 f"{steps:,} steps of {self.assets} assets are too many to simulate: the limit is "
@@ -156,7 +158,7 @@ class BaseMarket(Value):
                 "steps_per_year",
             )
         mix = _even_mix(self.diffusion)
-        for block in blocks(self.streams, steps, depth, seed):
+        for block in blocks(self.streams, steps, depth, seed, added):
             draw = self._draw(block, dt)
             returns = draw.shocks
             returns += self.drift(dt)[:, None, None]
@@ -213,5 +215,6 @@ def _common_factor(draw: Draw, weights: Array, slopes: Array) -> CommonFactor:
     root = np.sqrt(np.maximum(draw.clock * np.ones((steps, 1)), 1e-200))
     share = root * np.linspace(1, 1 / steps, steps)[:, None]
     share /= np.linalg.norm(share, axis=0)
-    score = (share * np.tensordot(weights, draw.scores, axes=1)).sum(axis=0)
+    shared = np.tensordot(weights.astype(draw.scores.dtype), draw.scores, axes=1)
+    score = np.einsum("kp,kp->p", np.broadcast_to(share, shared.shape), shared)
     return CommonFactor(score, slopes, np.cumsum(root * share, axis=0))

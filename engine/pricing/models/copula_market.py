@@ -13,7 +13,7 @@ from engine.copulas import Comonotone, Copula, Countermonotone, Gaussian, Indepe
 from engine.copulas.family import Family
 from engine.errors import InputError
 from engine.multivariate import ArchimedeanN, CopulaN, GaussianN, pair_scores
-from engine.multivariate.correlation import equicorrelation
+from engine.multivariate.correlation import equicorrelation, factor_loadings
 from engine.numerics.score_tables import normal_scores
 from engine.numerics.sobol import SCRAMBLES, Block
 from engine.parameters import Domain, keyword
@@ -218,6 +218,9 @@ def _raised(vol: float | Smile | NIGReturns, change: float) -> float | Smile | N
 
 
 def _scores(copula: Copula | CopulaN, block: Block) -> np.ndarray:
+    if isinstance(copula, GaussianN):  # a plain product, for which single precision is enough
+        loadings = factor_loadings(copula.corr).astype(np.float32)
+        return np.tensordot(loadings, block.single_normals()[: copula.dim], axes=1)
     normals = block.normals()[: getattr(copula, "streams", 2)]
     if isinstance(copula, Copula):
         return pair_scores(copula, normals).astype(np.float32)

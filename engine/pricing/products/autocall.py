@@ -141,9 +141,9 @@ class Autocall(CouponProduct, Recursive):
         for date, level in enumerate(self._call_levels(len(earned))):
             if level < math.inf:
                 np.maximum(margins[date], at_dates(level)[date], out=margins[date + 1])
-        called, watched = paths.chance(margins), paths.margin(self.protection)
-        safe = watched.min(axis=0) if self.knock_in == "barrier" else watched[-1]
-        repaid = paths.chance(np.maximum(np.maximum(safe, margins[-1]), paths.margin(1.0)[-1]))
+        called, final = paths.chance(margins), paths.last()
+        safe = (paths if self.knock_in == "barrier" else final).margin(self.protection).min(axis=0)
+        repaid = paths.chance(np.maximum(np.maximum(safe, margins[-1]), final.margin(1.0)[0]))
         lost = (1 - repaid) * np.maximum(1 - paths.worst_unless(repaid), 0)
         return earned, called[:-1], called[1:], 1 - repaid, lost
 

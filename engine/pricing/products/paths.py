@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
+from engine.numerics.score_tables import normal_chances
 
 _KEPT_MARGINS = 64
 
@@ -50,6 +51,16 @@ class PricePaths:
         """The first steps of each path. What they share with the whole is worked out once."""
         part = self.log_prices[:, :steps]
         return PricePaths(part, self.dt, self.start, self._factor, self._whole or self)
+
+    def last(self) -> "PricePaths":
+        """The last step alone, for its margins."""
+
+        def factor() -> CommonFactor:
+            assert self._factor
+            whole = self._factor()
+            return whole._replace(reach=whole.reach[self.steps - 1 : self.steps])
+
+        return PricePaths(self.log_prices[:, -1:], self.dt, self.start, self._factor and factor)
 
     def plain(self) -> "PricePaths":
         """The same paths, on which every chance is 0 or 1."""
@@ -93,15 +104,18 @@ class PricePaths:
         if not self._factor:
             return extreme.reduce(self.log_prices) - log_level
         score, slopes, reach = self._factor()
-        gaps = ((x - log_level) / slope for x, slope in zip(self.log_prices, slopes, strict=True))
-        margin = reduce(extreme, gaps)
-        margin /= reach
+        margin, gap = np.full((2, *self.log_prices.shape[1:]), -np.inf if best else np.inf)
+        for log_prices, slope in zip(self.log_prices, slopes, strict=True):
+            np.subtract(log_prices, log_level, out=gap)
+            gap *= 1 / slope
+            extreme(margin, gap, out=margin)
+        margin *= 1 / reach
         margin -= score
         return margin
 
     def chance(self, margin: Array) -> Array:
         """That of a margin being positive. Take minima of margins first, which is quicker."""
-        return ndtr(margin) if self._factor else (margin > 0).astype(float)
+        return normal_chances(margin) if self._factor else (margin > 0).astype(float)
 
     def worst_unless(self, chance: Array) -> Array:
         """The last step's lowest price, given that an event of this `chance` did not happen."""

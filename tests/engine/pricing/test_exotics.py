@@ -204,3 +204,9 @@ def test_the_bootstrap_undoes_the_recursion():
 def test_bounds_in_the_wrong_order():
     with pytest.raises(cs.InputError, match="Swap the two bounds"):
         cs.NoTouch(1, 1.4, 0.7)
+
+
+def test_an_asian_call_against_quantlibs_choi_engine():
+    quote = cs.price(cs.AsianOption(1, 1.05), cs.Market([0.3], rate=0.04, dividends=[0.01]))
+    assert quote.value == pytest.approx(0.0581211, abs=quote.error)
+    assert quote.error < 1e-4
