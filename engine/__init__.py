@@ -22,6 +22,7 @@ from engine import (
     pricing,
     processes,
     risk,
+    timeseries,
 )
 from engine.arrays import Array
 from engine.caching import cached
@@ -44,6 +45,7 @@ from engine.recipes import REGISTRY as _REGISTRY
 from engine.recipes import parse
 from engine.risk import *
 from engine.supervision import checkpoint, stage
+from engine.timeseries import *
 
 # Spelled one package a line, which is the form that editors and type checkers can follow.
 __all__ = ["DataWarning", "InputError", "parse"]
@@ -57,6 +59,7 @@ __all__ += fourier.__all__
 __all__ += levy.__all__
 __all__ += data.__all__
 __all__ += fitting.__all__
+__all__ += timeseries.__all__
 __all__ += risk.__all__
 __all__ += pricing.__all__
 __all__ += credit.__all__
