@@ -73,9 +73,10 @@ class DynamicCopula(Value):
             run = self._run(rows)
         impossible = ~np.isfinite(run.logliks[: rows.known])
         if impossible.any():
+            row = samples.listed(sample.labels[impossible], 1)
             raise InputError(
-                f"{self!r:.120} has no density at row {samples.listed(sample.labels[impossible], 1)}"
-                ", so it cannot have made these data. Choose another family or milder parameters."
+                f"{self!r:.120} has no density at row {row}, so it cannot have made these data. "
+                "Choose another family or milder parameters."
             )
         held = (
             "The recursion runs off to the end of the parameter's range, where it was held. "

@@ -12,11 +12,11 @@ from engine.copulas.family import require_family
 from engine.errors import InputError
 from engine.multivariate import GaussianN, StudentTN, equicorrelation
 from engine.multivariate.correlation import checked_correlation
+from engine.numerics.compiled import compiled
 from engine.parameters import Parameter, keyword, parameter
 from engine.recipes import register
 from engine.timeseries import elliptical
 from engine.timeseries.base import DependencePath, DynamicCopula, Run, Walk, dial, single_path
-from engine.numerics.compiled import compiled
 from engine.timeseries.rows import Uniforms, scores
 
 

@@ -11,11 +11,11 @@ from engine.copulas import Family, Gaussian, StudentT
 from engine.errors import InputError
 from engine.fitting import distinct_rotations, fit, fittable_families
 from engine.fitting.rotated_family import RotatedFamily, require_fittable
+from engine.numerics.compiled import compiled
 from engine.parameters import Parameter, keyword, parameter
 from engine.recipes import register
 from engine.timeseries import elliptical
 from engine.timeseries.base import DependencePath, DynamicCopula, Run, Walk, dial
-from engine.numerics.compiled import compiled
 from engine.timeseries.linked_family import LinkedFamily
 from engine.timeseries.rows import Uniforms, scores
 
@@ -31,7 +31,8 @@ class _Variants:
 
     def __get__(self, instance: object, owner: type) -> dict[str, dict[str, Any]]:
         return {
-            RotatedFamily(family, turn).title: {"family": name} | ({"rotation": turn} if turn else {})
+            RotatedFamily(family, turn).title: {"family": name}
+            | ({"rotation": turn} if turn else {})
             for name, family in gas_families().items()
             for turn in distinct_rotations(family)
         }
@@ -123,7 +124,9 @@ class GAS(DynamicCopula):
         if still._sign:
             value = still._sign * elliptical.score_correlation(rows)[0, 1]
         else:
-            value = next(iter(fit(chosen.family, rows.values, rotation=rotation).parameters.values()))
+            value = next(
+                iter(fit(chosen.family, rows.values, rotation=rotation).parameters.values())
+            )
         link = still._linked.link
         level = float(np.clip(link.inverse(value), -4 * link.width**2, 6 * link.width**2))
         information = np.mean(still._linked.density_and_score(level, *rows.values.T)[1] ** 2)
@@ -146,7 +149,9 @@ class GAS(DynamicCopula):
             run = Run(f[:, None], elliptical.pair_log_densities(x, rho, self.df))
         else:
             run = self._linked.run(rows, *steps)
-        return run._replace(held=bool(run.states.min() <= link.low or run.states.max() >= link.high))
+        return run._replace(
+            held=bool(run.states.min() <= link.low or run.states.max() >= link.high)
+        )
 
     def _copula(self, state: Array) -> Any:
         return self._linked.copula(state[0])

@@ -102,7 +102,8 @@ def covariance(logliks: RowLikelihoods, point: Array, low: Array, high: Array) -
     step = min(0.02, float(np.min(room / (2 * np.abs(axes[free]) + 1e-300))))
     top = total(logliks, point)
     up, down = (
-        np.array([total(logliks, point + sign * step * axis) for axis in axes.T]) for sign in (1, -1)
+        np.array([total(logliks, point + sign * step * axis) for axis in axes.T])
+        for sign in (1, -1)
     )
     curvature = np.diag(2 * top - up - down)
     for i, j in zip(*np.triu_indices(len(up), 1), strict=True):

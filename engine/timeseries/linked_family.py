@@ -13,8 +13,8 @@ from scipy.special import expit, logit
 from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas import Copula, Family, rotate
-from engine.timeseries.base import Run, Walk
 from engine.numerics.compiled import compiled
+from engine.timeseries.base import Run, Walk
 from engine.timeseries.rows import Uniforms
 from engine.values import Value
 
@@ -85,7 +85,9 @@ class LinkedFamily(Value):
         f, logliks, t = np.full(len(rows) + 1, first), np.full(len(rows), -np.inf), 0
         ends = float(link.low), float(link.high), link.width
         while True:
-            t, panel = _recursion(table.powers, table.ready, f, logliks, t, omega, beta, alpha, *ends)
+            t, panel = _recursion(
+                table.powers, table.ready, f, logliks, t, omega, beta, alpha, *ends
+            )
             if t == len(rows):
                 break
             if not table.ready[panel]:
@@ -101,7 +103,7 @@ class LinkedFamily(Value):
     def walk(
         self, f: Array, omega: float, beta: float, alpha: float, rng: np.random.Generator
     ) -> Walk:
-        """A family draws at one parameter at a time, so f is rounded at random to a fine lattice."""
+        """A family draws at one parameter at a time, so f is rounded at random to a lattice."""
         link, stock = self.link, dict[int, Array]()
         step = link.width / _DRAW_NODES
         while True:

@@ -12,11 +12,11 @@ from engine.arrays import Array
 from engine.copulas import SJC, Gaussian
 from engine.copulas.family import require_family
 from engine.errors import InputError
+from engine.numerics.compiled import compiled
 from engine.parameters import Domain, Parameter, keyword
 from engine.recipes import register
 from engine.timeseries import elliptical, joe_clayton
 from engine.timeseries.base import DependencePath, DynamicCopula, Run, Walk, dial
-from engine.numerics.compiled import compiled
 from engine.timeseries.rows import Uniforms, scores
 
 _MEMORY = 10
@@ -123,7 +123,9 @@ class Patton(DynamicCopula):
         gap = float(np.mean(np.abs(rows.values[:, 0] - rows.values[:, 1])))
         return [
             [
-                cls("SJC", *[(x, x) for x in (logit(tail) - beta * tail - alpha * gap, beta, alpha)])
+                cls(
+                    "SJC", *[(x, x) for x in (logit(tail) - beta * tail - alpha * gap, beta, alpha)]
+                )
                 for beta in (0, 2, 3.5)
                 for alpha in (-0.5, -2, -6)
             ]
@@ -179,14 +181,17 @@ class Patton(DynamicCopula):
             yield states, uniforms
             recent.append(news)
             f = omega + beta * states + alpha * (sum(recent) / len(recent))[:, None]
-            states = np.tanh(f.clip(*_GAUSSIAN_F) / 2) if self._gaussian else expit(f.clip(*_TAIL_F))
+            states = (
+                np.tanh(f.clip(*_GAUSSIAN_F) / 2) if self._gaussian else expit(f.clip(*_TAIL_F))
+            )
 
 
 def _family_name(family: object) -> str:
     found = require_family(family)
     if found not in (Gaussian, SJC):
         raise InputError(
-            f"Patton's family is 'Gaussian' or 'SJC', not {found.title}. GAS takes others.", "family"
+            f"Patton's family is 'Gaussian' or 'SJC', not {found.title}. GAS takes others.",
+            "family",
         )
     return found.__name__
 

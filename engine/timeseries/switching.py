@@ -16,11 +16,11 @@ from engine.copulas.family import require_family
 from engine.errors import InputError
 from engine.fitting import RotatedFamily
 from engine.fitting.rotated_family import has_density, require_fittable
+from engine.numerics.compiled import compiled
 from engine.parameters import Domain, Parameter, keyword
 from engine.recipes import register
 from engine.timeseries import elliptical
 from engine.timeseries.base import DependencePath, DynamicCopula, Run, Walk, dial
-from engine.numerics.compiled import compiled
 from engine.timeseries.rows import Uniforms
 
 _STAYS = Domain.of("[0, 1)")
@@ -99,8 +99,12 @@ class Switching(DynamicCopula):
         for k, copula in enumerate(self.copulas):
             member: Any = unturned(copula)
             changes = {name: values[f"{name}_{k}"] for name in _axes(member)}
-            copulas.append(rotate(member.replace(**changes), turn_of(copula)) if changes else copula)
-        return self.replace(copulas=copulas, stay=[values[f"stay_{k}"] for k in range(len(copulas))])
+            copulas.append(
+                rotate(member.replace(**changes), turn_of(copula)) if changes else copula
+            )
+        return self.replace(
+            copulas=copulas, stay=[values[f"stay_{k}"] for k in range(len(copulas))]
+        )
 
     def estimates(self) -> dict[str, float]:
         return {name: declared.start for name, declared in self.dials().items()}
@@ -120,7 +124,9 @@ class Switching(DynamicCopula):
         if families is None:
             families = [family] * _REGIMES.check("regimes", regimes)
         if not isinstance(families, list | tuple):
-            raise InputError("families must be a list, such as ['Gaussian', 'Clayton'].", "families")
+            raise InputError(
+                "families must be a list, such as ['Gaussian', 'Clayton'].", "families"
+            )
         kinds = [require_fittable(require_family(f, "families"), rotation) for f in families]
         centre = np.arctanh(2 / np.pi * np.arcsin(elliptical.score_correlation(rows)[0, 1]))
         # Regimes of one family are numbered from the weakest; of several, either may be.
