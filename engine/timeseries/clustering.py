@@ -18,7 +18,9 @@ LAGS = Domain.of("[1, 1000]", whole=True)
 _CLEAR = 0.001
 
 
-def garch_residuals(returns: Any, model: str = "gjr", innovations: str = "t") -> Any:
+def garch_residuals(
+    returns: Any, model: str = "gjr", innovations: str = "t", *, rescale: bool = False
+) -> Any:
     """Returns with their volatility clustering removed: each over its fitted volatility.
 
     Parameters
@@ -27,6 +29,9 @@ def garch_residuals(returns: Any, model: str = "gjr", innovations: str = "t") ->
         A column for each series, which is fitted alone.
     model, innovations : str
         As for `fit_garch`.
+    rescale : bool
+        Give each residual the mean, and the volatility forecast after the last row. They are then
+        in the returns' own unit, as in filtered historical simulation.
 
     Returns
     -------
@@ -45,7 +50,8 @@ def garch_residuals(returns: Any, model: str = "gjr", innovations: str = "t") ->
         with stage(i, len(sample.names)):
             series = pd.Series(sample.values[:, i], sample.labels, name=name)
             fitted = fit_garch(series, model, innovations)
-        columns.append(fitted.path.residuals.to_numpy())
+        residuals = fitted.path.residuals.to_numpy()
+        columns.append(fitted.model.mu + fitted.path.next * residuals if rescale else residuals)
         notes += fitted.notes
     if not is_labelled(returns):
         return columns[0] if np.ndim(returns) == 1 else np.column_stack(columns)
@@ -54,7 +60,7 @@ def garch_residuals(returns: Any, model: str = "gjr", innovations: str = "t") ->
         result = pd.Series(columns[0], sample.labels, name=returns.name)
     else:
         result = pd.DataFrame(np.column_stack(columns), sample.labels, returns.columns)
-    result.attrs["notes"] = notes
+    result.attrs = returns.attrs | {"notes": [*returns.attrs.get("notes", ()), *notes]}
     return result
 
 

@@ -73,7 +73,7 @@ def score_correlation(rows: Uniforms) -> Array:
             f"{rows.dim + 1} to give a starting correlation.",
             "U",
         )
-    corr = np.corrcoef(scores(rows)[: rows.known].T)
+    corr = np.asarray(np.corrcoef(scores(rows)[: rows.known].T))
     if not np.isfinite(corr).all() or np.linalg.eigvalsh(corr)[0] < 1e-9:
         raise InputError(
             "Some of the series rank their rows in the same or in opposite order, so their "

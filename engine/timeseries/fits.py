@@ -118,16 +118,21 @@ def model_class(model: Any) -> type[DynamicCopula]:
     return kind
 
 
-def best_search(
-    model: Any, rows: Uniforms, options: dict[str, Any], fixed: Collection[str] = ()
-) -> tuple[Search, likelihood.Peak]:
-    """The highest peak from the model's starts. The dials in `fixed` stay where they start."""
+def check_options(model: Any, options: dict[str, Any]) -> type[DynamicCopula]:
     kind = model_class(model)
     given = isinstance(model, DynamicCopula)
     allowed = [] if given else list(inspect.signature(kind._starts).parameters)[1:]
     for name in options.keys() - allowed:
         choices = f"It takes {', '.join(allowed)}" if allowed else "A model with values takes none"
         raise InputError(f"{kind.__name__} has no option {name!r}. {choices}.", name)
+    return kind
+
+
+def best_search(
+    model: Any, rows: Uniforms, options: dict[str, Any], fixed: Collection[str] = ()
+) -> tuple[Search, likelihood.Peak]:
+    """The highest peak from the model's starts. The dials in `fixed` stay where they start."""
+    kind, given = check_options(model, options), isinstance(model, DynamicCopula)
     kind.require_columns(rows)
     score_correlation(rows)
     fixed = [*fixed, *["df"] * (options.get("df") is not None)]

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
-from scipy.special import expit
+from scipy.special import expit, ndtr
 
 from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas import SJC
 
 _LOG_2 = math.log(2)
-_TAU_NODES = 9
+_TAU_NODES = 11
 
 
 def log_densities(u: Array, v: Array, lower: Array, upper: Array) -> Array:
@@ -34,7 +34,7 @@ def draw(lower: Array, upper: Array, rng: np.random.Generator) -> Array:
 
 
 def kendall_taus(lower: Array, upper: Array) -> Array:
-    """Interpolated, to about 0.001."""
+    """Interpolated, to 0.002."""
     return _tau_table().ev(_clayton_tau(lower), _clayton_tau(upper))
 
 
@@ -75,5 +75,15 @@ def _tau_table() -> RectBivariateSpline:
     nodes = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, _TAU_NODES) ** 1.5
     tails, table = 2 ** ((1 - 1 / nodes) / 2), np.zeros((_TAU_NODES, _TAU_NODES))
     for i, j in zip(*np.triu_indices(_TAU_NODES), strict=True):
-        table[i, j] = table[j, i] = SJC(tails[i], tails[j]).kendall_tau()
+        table[i, j] = table[j, i] = _tau(SJC(tails[i], tails[j]))
     return RectBivariateSpline(nodes, nodes, table)
+
+
+def _tau(copula: SJC) -> float:
+    """1 - 4 ∬ ∂₁C ∂₂C over normal scores, with nodes that crowd toward the diagonal."""
+    middle, along = np.linspace(-4, 4, 21)[:, None], (np.arange(24) + 0.5) * 0.35
+    gap, gap_weight = 0.001 * np.sinh(along), 0.001 * np.cosh(along) * 0.35
+    x, y = middle - gap, middle + gap
+    u, v = ndtr(x), ndtr(y)
+    weight = np.exp(-(x * x + y * y) / 2) / (2 * math.pi) * 0.4 * 2 * gap_weight
+    return float(1 - 8 * np.sum(weight * copula.hfunc1(u, v) * copula.hfunc1(v, u)))

@@ -85,7 +85,7 @@ def _round_axes(scores: Array) -> Array:
     return vectors / np.sqrt(np.maximum(values, 1e-10)) / scale[:, None]
 
 
-def at_an_end(point: Array, low: Array, high: Array) -> Array:
+def at_an_end(point: Array, low: Array, high: Array) -> np.ndarray:
     return np.minimum(point - low, high - point) < 1e-7
 
 

@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.copulas import Copula, Family, rotate
+from engine.copulas import Copula, rotate
 from engine.numerics.compiled import compiled
 from engine.timeseries.base import Run, Walk
 from engine.timeseries.rows import Uniforms
@@ -42,7 +42,7 @@ class Link(NamedTuple):
 class LinkedFamily(Value):
     """A family at one rotation, as a function of f. Other parameters than the first are `fixed`."""
 
-    family: type[Family]
+    family: Any
     rotation: int
     fixed: tuple[float, ...]
 

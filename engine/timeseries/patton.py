@@ -180,7 +180,7 @@ class Patton(DynamicCopula):
                 news = np.abs(uniforms[:, 0] - uniforms[:, 1])
             yield states, uniforms
             recent.append(news)
-            f = omega + beta * states + alpha * (sum(recent) / len(recent))[:, None]
+            f = omega + beta * states + alpha * np.reshape(sum(recent) / len(recent), (-1, 1))
             states = (
                 np.tanh(f.clip(*_GAUSSIAN_F) / 2) if self._gaussian else expit(f.clip(*_TAIL_F))
             )

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.copulas import Copula, Family, Mixture, rotate, turn_of, unturned
+from engine.copulas import Copula, Family, Mixture, reflect, rotate, turn_of, unturned
 from engine.copulas.base import require_copula
 from engine.copulas.family import require_family
 from engine.errors import InputError
@@ -99,9 +99,8 @@ class Switching(DynamicCopula):
         for k, copula in enumerate(self.copulas):
             member: Any = unturned(copula)
             changes = {name: values[f"{name}_{k}"] for name in _axes(member)}
-            copulas.append(
-                rotate(member.replace(**changes), turn_of(copula)) if changes else copula
-            )
+            moved, turn = member.replace(**changes) if changes else member, turn_of(copula)
+            copulas.append(reflect(moved) if turn == "reflect" else rotate(moved, int(turn)))
         return self.replace(
             copulas=copulas, stay=[values[f"stay_{k}"] for k in range(len(copulas))]
         )
@@ -210,12 +209,13 @@ class RegimePath(DependencePath):
         return self.smoothed
 
 
-def _axes(member: Copula) -> dict[str, Any]:
-    return _search_axes(type(member)) if isinstance(member, Family) else {}
+def _axes(member: Any) -> dict[str, Any]:
+    family: Any = type(member)
+    return _search_axes(family) if issubclass(family, Family) else {}
 
 
 @lru_cache(maxsize=64)
-def _search_axes(family: type[Family]) -> dict[str, Any]:
+def _search_axes(family: Any) -> dict[str, Any]:
     return RotatedFamily(family).axes if has_density(family) else {}
 
 

@@ -1,0 +1,84 @@
+"""Whether, and when, the dependence of two series changed."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import kolmogorov
+from scipy.stats import kendalltau
+
+from engine import samples
+from engine.copulas import Empirical
+from engine.errors import InputError
+from engine.fitting import uniform_ranks
+from engine.timeseries.garch_fits import FEWEST_ROWS
+from engine.timeseries.rows import rows_in_time
+
+_TRIM = 0.05
+
+
+@dataclass(frozen=True)
+class BreakTest:
+    """`date` labels the first row after the likeliest break, and `row` counts it from 0."""
+
+    statistic: float
+    p_value: float
+    date: Any
+    row: int
+    tau_before: float
+    tau_after: float
+
+    def summary(self) -> pd.DataFrame:
+        return pd.DataFrame([asdict(self)])
+
+
+def break_test(U: Any) -> BreakTest:
+    """Test a constant Kendall's tau against a break, by the running sum of each row's concordance.
+
+    Parameters
+    ----------
+    U : DataFrame or array
+        Two columns, of which only the ranks count. Give `garch_residuals`, as a change in
+        volatility can pass for one in dependence.
+
+    Examples
+    --------
+    >>> U = np.vstack([cs.Gaussian(0.1).sample(600, rng=1), cs.Gaussian(0.8).sample(400, rng=2)])
+    >>> test = cs.break_test(U)
+    >>> test.p_value < 1e-6, abs(test.row - 600) < 20
+    (True, True)
+    """
+    sample = rows_in_time(U, "U", FEWEST_ROWS)
+    if len(sample.names) != 2:
+        raise InputError(f"The test takes two series, not {len(sample.names)}.", "U")
+    samples.require_variation(sample)
+    ranks, n = uniform_ranks(sample.values), len(sample.values)
+    u, v = ranks.T
+    below = np.asarray(Empirical(u, v).cdf(u, v))
+    influence = 4 * below - 2 * u - 2 * v
+    influence -= influence.mean()
+    sums, before = np.abs(np.cumsum(influence)[:-1]), np.arange(1, n)
+    perfect = abs(np.corrcoef(u, v)[0, 1]) > 1 - 1e-12
+    statistic = 0.0 if perfect else float(sums.max() / math.sqrt(n * _long_variance(influence)))
+    edge = max(int(_TRIM * n), 5)
+    row = edge + 1 + int(np.argmax((sums / np.sqrt(before * (n - before)))[edge:-edge]))
+    taus = (float(np.nan_to_num(kendalltau(*part.T)[0])) for part in np.split(ranks, [row]))
+    return BreakTest(statistic, float(kolmogorov(statistic)), sample.labels[row], row, *taus)
+
+
+def _long_variance(x: np.ndarray) -> float:
+    """Newey and West's (1987), so that short runs in the rows do not pass for a break."""
+    reach = int(len(x) ** (1 / 3))
+    terms = (2 * (1 - k / (reach + 1)) * (x[k:] @ x[:-k]) for k in range(1, reach + 1))
+    return float(x @ x + sum(terms)) / len(x)
+
+
+def largest_swing(tau: pd.Series) -> tuple[Any, Any]:
+    """The labels of a peak and the later trough that lies furthest below it, or the reverse."""
+    values = tau.to_numpy()
+    swings = [(np.maximum.accumulate(x) - x, x) for x in (values, -values)]
+    depth, x = max(swings, key=lambda swing: swing[0].max())
+    end = int(depth.argmax()) or len(x) - 1
+    return tau.index[int(x[: max(end, 1)].argmax())], tau.index[end]

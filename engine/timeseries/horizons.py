@@ -1,0 +1,101 @@
+"""VaR and expected shortfall over the next rows, as volatility and dependence move on."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array, Seed
+from engine.errors import InputError
+from engine.timeseries.base import DependencePath
+from engine.timeseries.garch import VolatilityPath
+from engine.timeseries.innovations import Innovation
+from engine.timeseries.weights import LEVEL_ADVICE, LEVELS, checked_weights
+
+_COLUMNS = ["value_at_risk", "expected_shortfall", "value_at_risk_error", "expected_shortfall_error"]
+FEWEST_IN_TAIL = 5
+
+
+def forecast_risk(
+    dependence: Any,
+    margins: Sequence[Any],
+    weights: Any = None,
+    level: float = 0.99,
+    horizon: int = 20,
+    paths: int = 50_000,
+    rng: Seed = 0,
+    *,
+    reshape: bool = True,
+) -> pd.DataFrame:
+    """The risk of the summed returns over each horizon after the last row, by simulation.
+
+    Parameters
+    ----------
+    dependence : DynamicFit or DependencePath
+        From `fit_dynamic`, or a dynamic copula's `filter`.
+    margins : list of GarchFit or VolatilityPath
+        One for each series, in the same order.
+    weights : list, dict or Series, optional
+        Equal unless given.
+    level, horizon, paths, rng
+    reshape : bool
+        As for `backtest`.
+
+    Returns
+    -------
+    DataFrame
+        By horizon, as losses: `value_at_risk`, `expected_shortfall`, a 95% `..._error` of each,
+        and `..._root_rule`, which scales the first row's by the root of the horizon.
+
+    Examples
+    --------
+    >>> returns = cs.data_returns("ecb", ["USD/JPY", "EUR/JPY"], "2004-01-01", "2008-10-31")
+    >>> margins = [cs.fit_garch(returns[name], "gjr", "t") for name in returns]
+    >>> fitted = cs.fit_dynamic(cs.DCC, cs.pseudo_observations(cs.garch_residuals(returns)))
+    >>> risk = cs.forecast_risk(fitted, margins, horizon=5, paths=5000)
+    >>> bool(risk["value_at_risk"].is_monotonic_increasing)
+    True
+    """
+    level = LEVELS.check("level", level, LEVEL_ADVICE)
+    path, volatilities = getattr(dependence, "path", dependence), _paths_of(margins)
+    if not isinstance(path, DependencePath):
+        raise InputError("dependence must come from fit_dynamic or from filter.", "dependence")
+    if len(volatilities) != path.rows.dim:
+        raise InputError(f"Give one margin for each of the {path.rows.dim} series.", "margins")
+    names = [str(getattr(v.returns, "name", i)) for i, v in enumerate(volatilities)]
+    held, steps = checked_weights(weights, names), path.walk(horizon, paths, rng)
+    if paths * (1 - level) < FEWEST_IN_TAIL - 1e-6:
+        needed = math.ceil(FEWEST_IN_TAIL / (1 - level) - 1e-6)
+        raise InputError(f"At this level, use at least {needed:,} paths.", "paths")
+    models, variances = [v.model for v in volatilities], [v.next**2 for v in volatilities]
+    laws = [Innovation.of(v.model, np.asarray(v.residuals), reshape) for v in volatilities]
+    mean, profit, rows = float(held @ [model.mu for model in models]), np.zeros(int(paths)), []
+    for _, uniforms in steps:
+        profit += mean
+        for i, model in enumerate(models):
+            shock = np.sqrt(variances[i]) * laws[i].quantile(uniforms[:, i])
+            variances[i] = model.next_variance(variances[i], shock)
+            profit += held[i] * shock
+        rows.append(_tail(np.sort(profit), 1 - level))
+    table = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="horizon"), _COLUMNS)
+    count = table.index.to_numpy()
+    for name, first in zip(_COLUMNS[:2], rows[0], strict=False):
+        table[f"{name}_root_rule"] = np.sqrt(count) * (first + mean) - count * mean
+    return table
+
+
+def _paths_of(margins: Any) -> list[VolatilityPath]:
+    found = [getattr(m, "path", m) for m in margins] if isinstance(margins, list | tuple) else [0]
+    if not all(isinstance(path, VolatilityPath) for path in found):
+        raise InputError("margins must be a list from fit_garch or Garch.filter.", "margins")
+    return found
+
+
+def _tail(ordered: Array, p: float) -> tuple[float, float, float, float]:
+    n = ordered.size
+    places = p * (n + 1) - 1 + 1.96 * math.sqrt(n * p * (1 - p)) * np.array([-1, 0, 1])
+    low, quantile, high = np.interp(places, np.arange(n), ordered)
+    beyond = np.maximum(quantile - ordered, 0) / p
+    return -quantile, beyond.mean() - quantile, (high - low) / 2, 1.96 * beyond.std() / math.sqrt(n)
