@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from components.controls import Control, widgets
+from components.controls import Control, clustering, widgets
 from components.controls.base import Widget, resolve
 from components.controls.sources import Source, likely_prices, require_source
 from components.controls.tables import (
@@ -25,9 +25,10 @@ from components.controls.tables import (
 )
 from components.figures import Note
 from components.state import FixableError, Link, State
-from engine import InputError, data_returns
+from engine import InputError, cached, data_returns, garch_residuals
 from engine.data import CHANGES, ECB_CREDIT, resolve_changes
 from engine.data.series import period_remarks
+from engine.timeseries import clustered_series
 
 _MOST_CHIPS, _MOST_NOTES = 10, 4
 
@@ -148,8 +149,12 @@ def returns_controls(
     most: int = 1000,
     when: Callable[[State], bool] = lambda state: True,
     section: str = "",
+    decluster: bool = True,
 ) -> list[Control]:
-    """The keys files, table, series, start, end and changes. The arguments open the ECB table."""
+    """The keys files, table, series, start, end, changes and, unless declined, declustered.
+
+    The first arguments open the ECB table.
+    """
 
     def opening(state: State) -> tuple[str, ...]:
         return tuple(series) if state.table.table == "ecb" else likely_prices(state.table)[:most]
@@ -165,6 +170,7 @@ def returns_controls(
         End("start", "From", on_ecb(start), **shared),
         End("end", "To", on_ecb(end), **shared),
         SeriesChanges("changes", "Use them as", "auto", **shared),
+        *[clustering.decluster_toggle(**shared)] * decluster,
     ]
 
 
@@ -179,17 +185,48 @@ def chosen_returns(state: State, least: int = 2) -> pd.DataFrame:
     if len(state.series) < least:
         raise InputError(f"Choose at least {least} series.", "series")
     try:
-        return data_returns(*arguments)
+        returns = data_returns(*arguments)
     except InputError as error:
         fixes = {"Use all dates": {"start": "", "end": ""}} if state.start or state.end else {}
         if error.argument == "changes":
             fixes = {"Choose automatically": {"changes": "auto"}}
         raise FixableError(str(error), "series", fixes) from None
+    try:
+        return _declustered(_key(state)).copy() if state.get(clustering.KEY) else returns
+    except InputError as error:
+        raise clustering.refusal(error) from None
+
+
+def _key(state: State) -> tuple[Any, ...]:
+    table, names, start, end, _ = returns_arguments(state)
+    return table, tuple(names), start, end, _words(state)
+
+
+@cached
+def _declustered(key: tuple[Any, ...]) -> pd.DataFrame:
+    """Rescaled, so that risk figures stay in the returns' own unit."""
+    returns = data_returns(*key)
+    returns.attrs["notes"] = []  # `returns_notes` gives those with their buttons
+    return garch_residuals(returns, rescale=True)
+
+
+@cached
+def _clustering_notes(key: tuple[Any, ...], removed: bool) -> list[Note]:
+    if not removed:
+        return clustering.suggestion(clustered_series(data_returns(*key)))
+    doubts = _declustered(key).attrs["notes"]
+    text = (
+        "Each return is rescaled from its own day's GJR-t volatility to the one forecast after the "
+        "last row, so risk figures are for the next row."
+    )
+    return [Note(text), *[Note(" ".join(doubts[:_MOST_NOTES]), warning=True)] * bool(doubts)]
 
 
 def returns_code(state: State) -> str:
     """A statement that sets `returns`."""
-    return f"returns = cs.data_returns({', '.join(map(repr, returns_arguments(state)))})\n"
+    code = f"returns = cs.data_returns({', '.join(map(repr, returns_arguments(state)))})\n"
+    rescaled = "returns = cs.garch_residuals(returns, rescale=True)\n"
+    return code + rescaled * bool(state.get(clustering.KEY))
 
 
 def returns_link(state: State) -> Link:
@@ -217,4 +254,6 @@ def returns_notes(state: State) -> list[Note]:
     ]
     if rest := remarks[_MOST_NOTES:]:
         notes.append(Note(" ".join(r.text for r in rest), warning=rest[0].doubt))
+    if clustering.KEY in state.values:
+        notes += _clustering_notes(_key(state), state[clustering.KEY])
     return [Note(ECB_CREDIT)] * (table == "ecb") + notes

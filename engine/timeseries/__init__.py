@@ -2,11 +2,11 @@
 
 from engine.timeseries.backtests import Backtest, backtest
 from engine.timeseries.base import DependencePath, DynamicCopula, dynamic_models
-from engine.timeseries.breaks import BreakTest, break_test, largest_swing
+from engine.timeseries.breaks import BreakTest, break_test, steepest_stretch
 from engine.timeseries.clustering import clustered_series, clustering_test, garch_residuals
 from engine.timeseries.convolution_fits import ConvolutionFit, fit_convolution
 from engine.timeseries.coverage import coverage_tests, zone_limits
-from engine.timeseries.dcc import DCC
+from engine.timeseries.dcc import DCC, ConstantCorrelation
 from engine.timeseries.fits import DynamicFit, fit_dynamic
 from engine.timeseries.garch import Garch, VolatilityPath
 from engine.timeseries.garch_fits import GARCH_MODELS, INNOVATIONS, GarchFit, fit_garch
@@ -29,6 +29,7 @@ from engine.timeseries.switching import Switching
 __all__ = [
     "DCC",
     "GAS",
+    "ConstantCorrelation",
     "Garch",
     "Patton",
     "Switching",

@@ -12,13 +12,13 @@ from engine.arrays import Array
 from engine.errors import InputError
 from engine.parameters import Domain, one_of
 from engine.supervision import stage
-from engine.timeseries import elliptical, next_day
+from engine.timeseries import next_day
 from engine.timeseries.base import DynamicCopula
 from engine.timeseries.coverage import BASEL_ROWS, CoverageTests, coverage_tests, traffic_light
-from engine.timeseries.dcc import DCC
+from engine.timeseries.dcc import DCC, ConstantCorrelation
 from engine.timeseries.fits import best_search, check_options
-from engine.timeseries.innovations import Innovation
 from engine.timeseries.garch_fits import GARCH_MODELS, INNOVATIONS, fit_garch, is_constant
+from engine.timeseries.innovations import Innovation
 from engine.timeseries.rows import Uniforms, rows_in_time
 from engine.timeseries.weights import LEVEL_ADVICE, LEVELS, checked_weights
 
@@ -28,7 +28,7 @@ _SURPRISE = 5
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """`value_at_risk` is a loss, by date. `rivals` are the "constant" copula and plain "history"."""
+    """`value_at_risk` is a loss, by date. `rivals` are a "constant" copula and "history"."""
 
     profit: pd.Series
     value_at_risk: pd.Series
@@ -137,7 +137,10 @@ def backtest(
         for losses in (*np.hstack(parts), history.to_numpy()[window:])
     )
     notes = (*sample.notes, *forecaster.notes(), *_surprises(later, moving))
-    rivals = {"constant": Backtest(later, constant, level), "history": Backtest(later, plain, level)}
+    rivals = {
+        "constant": Backtest(later, constant, level),
+        "history": Backtest(later, plain, level),
+    }
     return Backtest(later, moving, level, notes, rivals)
 
 
@@ -184,14 +187,18 @@ class _Forecaster:
             where = samples.listed(pd.Index([date]))
             raise InputError(f"In the window before {where}: {error}", error.argument) from None
 
-    def _both(self, rows: Uniforms, exposures: Array, margins: list[Innovation], date: Any) -> Array:
+    def _both(
+        self, rows: Uniforms, exposures: Array, margins: list[Innovation], date: Any
+    ) -> Array:
         known = Uniforms(rows.values[: rows.known], rows.known)
-        search, peak = best_search(DCC(0, 0, elliptical.START_DF), known, {}, ("a", "b"))
+        search, peak = best_search(ConstantCorrelation, known, {})
         constant = self._losses(search.model(peak.point), rows, exposures, margins)
         search, peak = best_search(self.model, known, self.options)
         if not peak.converged:
             self.troubles["The copula's fit did not converge"].append(date)
-        return np.array([self._losses(search.model(peak.point), rows, exposures, margins), constant])
+        return np.array(
+            [self._losses(search.model(peak.point), rows, exposures, margins), constant]
+        )
 
     def _losses(
         self, model: DynamicCopula, rows: Uniforms, exposures: Array, margins: list[Innovation]

@@ -58,6 +58,7 @@ class DynamicCopula(Value):
     # By title: the options of `fit_dynamic` that a page offers, the most usual first.
     variants: ClassVar[dict[str, dict[str, Any]]] = {}
     pairs_only: ClassVar[bool] = True
+    title: ClassVar[str] = ""  # if not the class's name
 
     def filter(self, U: Any) -> "DependencePath":
         """Follow the dependence through the uniforms `U`, which have a row for each date."""
@@ -183,6 +184,11 @@ class DependencePath:
         """The copula of row t, or of a date. t = n is the forecast for the next row."""
         return self.model._copula(self.states[position_of(self.labels, t)])
 
+    def pair(self, t: Any, i: int = 0, j: int = 1) -> Any:
+        """The copula of columns i and j alone. Of two columns, their order is kept."""
+        self._pair(i, j)
+        return self.copula(t) if self.rows.dim == 2 else self.copula(t).pair(i, j)
+
     def summary(self, i: int = 0, j: int = 1) -> pd.DataFrame:
         """Kendall's tau and the tail dependence of columns i and j, by row."""
         values = self.model._measures(self.states[:-1], *self._pair(i, j))
@@ -210,9 +216,6 @@ class DependencePath:
     def regime_chances(self) -> pd.DataFrame | None:
         """For a model with regimes, the chance of each on each row."""
         return None
-
-    def correlations(self, rows: slice) -> tuple[Array, float | None] | None:
-        return self.model._correlations(self.states[rows])
 
     def _pair(self, i: int, j: int) -> tuple[int, int]:
         columns = Domain(0, self.rows.dim - 1, True, True, whole=True)

@@ -75,10 +75,8 @@ def _long_variance(x: np.ndarray) -> float:
     return float(x @ x + sum(terms)) / len(x)
 
 
-def largest_swing(tau: pd.Series) -> tuple[Any, Any]:
-    """The labels of a peak and the later trough that lies furthest below it, or the reverse."""
-    values = tau.to_numpy()
-    swings = [(np.maximum.accumulate(x) - x, x) for x in (values, -values)]
-    depth, x = max(swings, key=lambda swing: swing[0].max())
-    end = int(depth.argmax()) or len(x) - 1
-    return tau.index[int(x[: max(end, 1)].argmax())], tau.index[end]
+def steepest_stretch(tau: pd.Series, rows: int) -> pd.Series:
+    """The run of `rows` values whose size rises or falls most steeply."""
+    slopes = np.correlate(np.abs(tau.to_numpy()), np.arange(rows) - (rows - 1) / 2)
+    first = int(np.abs(slopes).argmax())
+    return tau.iloc[first : first + rows]

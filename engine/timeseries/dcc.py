@@ -130,6 +130,39 @@ class DCC(DynamicCopula):
             states = (1 - self.a - self.b) * target + news + self.b * states
 
 
+@register
+class ConstantCorrelation(DCC):
+    """A Student t copula that never moves: the yardstick for those that do.
+
+    Parameters
+    ----------
+    df : float
+
+    Examples
+    --------
+    >>> U = cs.StudentT(0.5, 4).sample(2000, rng=1)
+    >>> round(cs.fit_dynamic(cs.ConstantCorrelation, U).path.copula(0).rho, 1)
+    0.5
+    """
+
+    a: float = parameter("a", "reaction", "[0, 0]", typical=(0, 0), default=0)
+    b: float = parameter("b", "memory", "[0, 0]", typical=(0, 0), default=0)
+    df: float | None = keyword(default=elliptical.START_DF)
+
+    title = "Constant"
+    variants: ClassVar = {"Student t": {}}
+
+    def dials(self) -> dict[str, Parameter]:
+        return elliptical.df_dial(self.df)
+
+    def turned(self, values: dict[str, float]) -> Self:
+        return self.replace(**values)
+
+    @classmethod
+    def _starts(cls, rows: Uniforms) -> list[list[Any]]:  # type: ignore[override]
+        return [[cls()]]
+
+
 def _scaled(q: Array) -> Array:
     roots = np.sqrt(np.einsum("...ii->...i", q))
     return np.clip(q / (roots[..., :, None] * roots[..., None, :]), -1, 1)

@@ -129,14 +129,16 @@ def check_options(model: Any, options: dict[str, Any]) -> type[DynamicCopula]:
 
 
 def best_search(
-    model: Any, rows: Uniforms, options: dict[str, Any], fixed: Collection[str] = ()
+    model: Any, rows: Uniforms, options: dict[str, Any]
 ) -> tuple[Search, likelihood.Peak]:
-    """The highest peak from the model's starts. The dials in `fixed` stay where they start."""
+    """The highest peak from the model's starts."""
     kind, given = check_options(model, options), isinstance(model, DynamicCopula)
     kind.require_columns(rows)
     score_correlation(rows)
-    fixed = [*fixed, *["df"] * (options.get("df") is not None)]
+    fixed = ["df"] * (options.get("df") is not None)
     groups = [[model]] if given else kind._starts(rows, **options)
+    if not groups[0][0].dials():
+        raise InputError(f"{groups[0][0]!r:.80} has no parameter to fit. Use its filter.", "model")
     found = []
     for index, group in enumerate(groups):
         with stage(index, len(groups)), np.errstate(all="ignore"):

@@ -154,6 +154,17 @@ class VolatilityPath:
         steps = pd.RangeIndex(1, news.size + 1, name="horizon")
         return pd.Series(np.sqrt(variance), steps, name="volatility")
 
+    def quantile_plot(self) -> pd.DataFrame:
+        """Sorted standardised returns and residuals, each beside what its law expects."""
+        returns = np.sort(self.returns)
+        p = (np.arange(returns.size) + 0.5) / returns.size
+        before = {"normal": ndtri(p), "return": (returns - returns.mean()) / (returns.std() or 1)}
+        after = {
+            "innovation": self.model.innovation_quantile(p),
+            "residual": np.sort(self.residuals),
+        }
+        return pd.DataFrame(before | after)
+
     def summary(self) -> pd.DataFrame:
         """The return, its volatility and its residual, by row."""
         columns = self.returns, self.volatility, self.residuals

@@ -14,7 +14,12 @@ from engine.timeseries.garch import VolatilityPath
 from engine.timeseries.innovations import Innovation
 from engine.timeseries.weights import LEVEL_ADVICE, LEVELS, checked_weights
 
-_COLUMNS = ["value_at_risk", "expected_shortfall", "value_at_risk_error", "expected_shortfall_error"]
+_COLUMNS = [
+    "value_at_risk",
+    "expected_shortfall",
+    "value_at_risk_error",
+    "expected_shortfall_error",
+]
 FEWEST_IN_TAIL = 5
 
 
@@ -87,6 +92,7 @@ def forecast_risk(
 
 
 def _paths_of(margins: Any) -> list[VolatilityPath]:
+    found: list[Any]
     found = [getattr(m, "path", m) for m in margins] if isinstance(margins, list | tuple) else [0]
     if not all(isinstance(path, VolatilityPath) for path in found):
         raise InputError("margins must be a list from fit_garch or Garch.filter.", "margins")

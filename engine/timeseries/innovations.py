@@ -23,7 +23,7 @@ class Innovation:
 
     @classmethod
     def of(cls, model: Garch, residuals: Array, reshape: bool) -> Self:
-        """With `reshape`, the law passes through the residuals' quantiles, and so has their skew."""
+        """With `reshape`, the law passes through the residuals' quantiles, skew and all."""
         knots = _KNOTS[np.minimum(_KNOTS, 1 - _KNOTS) * len(residuals) >= _FEWEST_BEYOND]
         if not reshape or knots.size < 3:
             return cls(model, np.array([-1.0, 0, 1]), np.array([-1.0, 0, 1]))
@@ -41,4 +41,6 @@ def _broken_line(at: Array, x: Array, y: Array) -> Array:
     """Beyond an end it goes on at the slope from the middle to that end."""
     ends, middle = [0, -1], x.size // 2
     low, high = (y[ends] - y[middle]) / (x[ends] - x[middle])
-    return np.interp(at, x, y) + low * (at - x[0]).clip(-_FAR, 0) + high * (at - x[-1]).clip(0, _FAR)
+    return (
+        np.interp(at, x, y) + low * (at - x[0]).clip(-_FAR, 0) + high * (at - x[-1]).clip(0, _FAR)
+    )

@@ -140,4 +140,6 @@ def granger_test(cause: Any, effect: Any = None, lags: int = 5) -> pd.DataFrame:
         df = max(np.linalg.matrix_rank(spread, rtol=1e-9), 1)
         scale = np.sqrt(np.sum(earlier**2, axis=0) * np.sum(later**2, axis=0)).clip(1e-300)
         rows.append([statistic, chdtrc(df, statistic), *total[[0, 3]] / scale])
-    return pd.DataFrame(rows, pd.Index(steps, name="lag"), ["statistic", "p_value", "direction", "size"])
+    return pd.DataFrame(
+        rows, pd.Index(steps, name="lag"), ["statistic", "p_value", "direction", "size"]
+    )

@@ -41,7 +41,9 @@ def daily_losses(
         given = _conditional(model, states[days], minor)
         tau = model._measures(states[first : first + 1], 0, 1)[0, 0]
         step = min(max(math.cos(math.pi * tau / 2) / 5, 0.008), 0.08)
-        losses.append(_pair_losses(exposures[days, order], [laws[i] for i in order], given, step, p))
+        losses.append(
+            _pair_losses(exposures[days, order], [laws[i] for i in order], given, step, p)
+        )
     return np.concatenate(losses)
 
 
@@ -110,7 +112,8 @@ def sampled_losses(
     ranks = elliptical.uniforms_of(_SQUEEZE * squeezed / (1 - np.abs(squeezed)), df)
     tables = np.array([law.quantile(ranks.clip(1e-16, 1 - 1e-16)) for law in laws])
     points = lead, radius, normals[2:].copy(), weights / weights.sum()
-    return -_quantiles(exposures.copy(), np.linalg.cholesky(corr), *points, tables, p)
+    roots = np.linalg.cholesky(corr).astype(float)
+    return -_quantiles(exposures.copy(), roots, *points, tables, p)
 
 
 @compiled

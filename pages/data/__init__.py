@@ -10,7 +10,7 @@ from pages.data.fit_view import FIT, SERIAL_FIT
 from pages.data.goodness_view import TEST
 from pages.data.handovers import copula_on_screen, to_convolution, to_evolution, to_pricing
 from pages.data.heat_view import HEAT
-from pages.data.inputs import DATA_CONTROLS, OWN_COPULA, Comparison
+from pages.data.inputs import DATA_CONTROLS, OWN_COPULA, STRETCH, Comparison
 from pages.data.rolling_view import ROLLING
 from pages.data.study import SERIAL, is_serial, models
 from pages.data.table_view import TABLE
@@ -102,6 +102,7 @@ page = Page(
             views=("rolling",),
         ),
         quantity_choice("rolling"),
+        STRETCH,
         Choice(
             "direction",
             "Evolve",
@@ -142,6 +143,7 @@ page = Page(
             {"x": "EUR/USD", "y": "USD/JPY", "start": "2016-01-01", "end": "2019-12-31"},
         ),
         Preset("Carry trades crash together", {"x": "AUD/JPY", "y": "NZD/JPY"}),
+        Preset("Without volatility clustering", {"declustered": "1"}),
         Preset("Volatility clusters", {"view": "serial", "x": "AUD/JPY"}),
     ],
     copula=copula_on_screen,

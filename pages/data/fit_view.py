@@ -16,6 +16,7 @@ from components.figures import (
     Scale,
     Table,
 )
+from components.figures.dated import ThinnedChart
 from components.figures.panels import Cell
 from components.page import View
 from components.snippets import printed
@@ -29,7 +30,6 @@ from engine.fitting import (
     normal_scores,
     observed_tails,
 )
-from pages.data.charts import ThinnedChart
 from pages.data.study import (
     Study,
     chosen_fit,
@@ -149,24 +149,27 @@ def _table(fits: list[Fit], chosen: Fit, ranks: PseudoObservations, state: State
     criterion, opposed = state.criterion, ranks.tau < 0
     tails = ["Low–high tail", "High–low tail"] if opposed else ["Lower tail", "Upper tail"]
     columns = ["Family", criterion.upper(), "Behind best", "Log-lik.", *tails]
+    estimates = [
+        {p.symbol: estimate(fitted, name) for name, p in fitted.family.parameters().items()}
+        for fitted in fits
+    ]
+    symbols = list(dict.fromkeys(symbol for row in estimates for symbol in row))
     cells: list[list[Cell]] = []
-    for fitted in fits:
+    for fitted, row in zip(fits, estimates, strict=True):
         score, corners = getattr(fitted, criterion), _corners(fitted.copula)
         scores = (score, score - getattr(fits[0], criterion), fitted.loglik)
-        estimates: list[Cell] = [estimate(fitted, name) for name in fitted.parameters]
         cells.append(
             [
                 fitted.title,
                 *(Number(round(value, 1), digits=1) for value in scores),
                 *(Number(round(corners[i], 3), digits=3) for i in ((3, 1) if opposed else (0, 2))),
-                ", ".join(declared.symbol for declared in fitted.family.parameters().values()),
-                *(estimates + [None] * 3)[:3],
+                *(row.get(symbol, "") for symbol in symbols),
             ]
         )
     names = [link_name(fitted) for fitted in fits]
     return Table(
-        f"Families by {criterion.upper()}: click one to draw it",
-        [*columns, "Parameters", "First ± s.e.", "Second", "Third"],
+        f"Families by {criterion.upper()}: click one to draw it. Parameters are ± one s.e.",
+        [*columns, *symbols],
         cells,
         picks=[{family_key(state): name} for name in names],
         selected=names.index(link_name(chosen)) if link_name(chosen) in names else None,

@@ -24,15 +24,16 @@ from pages.data.fit_view import parameter_readings
 from pages.data.study import Study, chosen_fit, data_notes, parameters_code, ranks_of
 
 _TITLE = "The distance in samples from the fitted copula"
+# A test of a few seconds starts by itself.
+_UNASKED_DRAWS = 300_000
 
 
 def draw(state: State) -> Result:
     study = Study.of(state)
     fitted = chosen_fit(study, state)
     gap, distance = _gap(study, fitted)
-    test = Later(
-        [_TITLE], lambda: _test(fitted, state.replicates, state.seed), button="Run the test"
-    )
+    button = "Run the test" * (fitted.size * state.replicates > _UNASKED_DRAWS)
+    test = Later([_TITLE], lambda: _test(fitted, state.replicates, state.seed), button=button)
     readings = [Reading("Family", fitted.title), *parameter_readings(fitted)]
     readings.append(Reading("Distance", Number(distance), "The Cramér–von Mises statistic"))
     return Result([gap, test], readings, data_notes(study.data, state))
@@ -89,5 +90,5 @@ $C_n$ is the empirical copula. Each of the $N$ values $S^*$ comes from a sample 
 that is given the data's ties and fitted anew (Genest, Rémillard and Beaudoin, 2009; Kojadinovic,
 2017). For a series against its lag, each sample is a Markov chain.""",
     python=python,
-    hint="Run the test, then choose Clayton and run it again.",
+    hint="Choose Clayton, and see the data leave the samples behind.",
 )

@@ -5,7 +5,7 @@ from components.state import State
 from engine import Copula, Fit, InputError, data_margin, rotate
 from engine.data import STEPS, returns_at_step
 from pages.data import heat_view, rolling_view
-from pages.data.study import Study, chosen_data, chosen_fit, link_name
+from pages.data.study import Study, chosen_data, chosen_fit, link_name, plain_data
 
 
 def _rounded(fitted: Fit) -> Copula:
@@ -66,11 +66,13 @@ def _refit(study: Study, on_screen: Fit, state: State) -> Fit:
 
 def to_pricing(state: State) -> Handover:
     """A market's copula links one step's returns, so the pair is fitted anew at that step."""
-    data, steps = chosen_data(state), int(state.steps_per_year)
+    data, steps = plain_data(state), int(state.steps_per_year)
+    plain = "A market's volatilities are constant, so the clustering was left in. "
+    plain *= state.declustered
     on_screen = chosen_fit(Study(data, state.method), state)
     if not data.dated:
-        notice = f"{on_screen.title} was fitted to the rows as they are. The table has no dates, "
-        notice += "so set the step and the volatilities yourself."
+        notice = f"{plain}{on_screen.title} was fitted to the rows as they are. The table has no "
+        notice += "dates, so set the step and the volatilities yourself."
         return Handover({"copula": repr(_rounded(on_screen))}, notice)
     returns, volatilities = returns_at_step(data, steps)
     fitted = _refit(Study(data, state.method, steps_per_year=steps), on_screen, state)
@@ -80,7 +82,7 @@ def to_pricing(state: State) -> Handover:
         f"and {data.y}, {data.start} to {data.end}: τ = {fitted.copula.kendall_tau():.2f}, against "
         f"{on_screen.copula.kendall_tau():.2f} on the data's own rows. "
     )
-    notice += "".join(f"{note} " for note in fitted.notes)
+    notice += "".join(f"{note} " for note in fitted.notes) + plain
     if volatilities is None:
         notice += "These are not both log returns of prices, so set the volatilities yourself."
         return Handover(link, notice)

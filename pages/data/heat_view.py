@@ -1,12 +1,14 @@
 """The heat equation's nu, calibrated to the period's rolling tau."""
 
 from components.figures import Band, Layer, Line, Note, Number, Reading, Result
+from components.figures.dated import ThinnedChart, position, thinned
 from components.page import View
 from components.state import State
 from engine import Copula, cached, calibrate_nu, evolve
 from engine.data import DataCopula
 from engine.fitting import Calibration, tau_band, window_copula
-from pages.data.charts import ThinnedChart, thinned, time_axis
+from engine.timeseries import steepest_stretch
+from pages.data.charts import time_axis
 from pages.data.rolling_view import history, period_path, tau_axis
 from pages.data.study import chosen_data, data_notes
 
@@ -22,9 +24,12 @@ def calibration(state: State) -> Calibration:
 
 def _with_first_window(state: State) -> DataCopula:
     """The period, begun early enough that its first date has a tau, as on the brushed chart."""
-    data = chosen_data(state)
-    first = window_copula(data, period_path(state).index[0], state.window)
-    return data.replace(start=first.start)
+    data, tau = chosen_data(state), period_path(state)
+    first = tau.index[0]
+    if state.stretch == "steepest" and len(tau) > 2 * state.window:
+        first, last = steepest_stretch(tau, 2 * state.window).index[[0, -1]]
+        data = data.replace(end=last)
+    return data.replace(start=window_copula(data, first, state.window).start)
 
 
 def copula(state: State) -> Copula:
@@ -45,7 +50,7 @@ def draw(state: State) -> Result:
         ]
 
     chart = ThinnedChart(
-        "Observed and evolved τ over the period",
+        "Observed and evolved τ",
         time_axis(data),
         tau_axis(found.observed),
         layers(400),
@@ -58,7 +63,11 @@ def draw(state: State) -> Result:
         Reading("Gap of a constant τ", Number(found.rmse_constant, digits=3)),
         Reading("R²", Number(found.r_squared, digits=2), "Below 0, a constant τ fits better"),
     ]
-    notes = [_verdict(found), *data_notes(data, state)]
+    notes = [_verdict(found, state), *data_notes(data, state)]
+    if len(found.observed) < len(period_path(state)):
+        ends = " to ".join(str(position(day)) for day in found.observed.index[[0, -1]])
+        text = f"This is the period's steepest stretch of τ, {ends}. Choosing it flatters R²."
+        notes.insert(1, Note(text, actions={"Use the whole period": {"stretch": "period"}}))
     if len(found.observed) < 2 * state.window:
         text = "The period is under two windows long, where a sudden break also looks like a slope."
         notes.insert(1, Note(text))
@@ -70,7 +79,7 @@ def _three_figures(value: float) -> Number:
     return Number(value, digits=max(0, 2 - exponent) if exponent > -6 else 4)
 
 
-def _verdict(found: Calibration) -> Note:
+def _verdict(found: Calibration, state: State) -> Note:
     end = "first" if found.direction == "forward" else "last"
     text = (
         f"The {end} window, {found.anchor.start} to {found.anchor.end}, evolves {found.direction}"
@@ -79,9 +88,12 @@ def _verdict(found: Calibration) -> Note:
         text += ", and fits no better than a constant τ, so ν means little here."
     else:
         text += f", and explains {found.r_squared:.0%} of the variance of τ."
-    if found.r_squared < 0.5:
-        text += " The equation can move τ one way only."
-    return Note(text, warning=found.r_squared < 0.5)
+    if found.r_squared >= 0.5:
+        return Note(text)
+    offer = (
+        {"Use the steepest stretch": {"stretch": "steepest"}} if state.stretch == "period" else {}
+    )
+    return Note(f"{text} The equation can move τ one way only.", warning=True, actions=offer)
 
 
 def python(state: State) -> str:

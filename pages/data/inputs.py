@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from components.controls import (
+    Choice,
     Control,
     CopulaPicker,
     widgets,
 )
 from components.controls.base import Widget, resolve
+from components.controls.clustering import decluster_toggle
 from components.controls.sources import find_source
 from components.controls.tables import (
     CHANGE_OPTIONS,
@@ -111,6 +113,27 @@ class Changes(OfTable):
         return [widgets.row(*selects)]
 
 
+class PeriodEnd(End):
+    """It leaves word for `Stretch` of how the period was come by."""
+
+    def read(self, text: str, state: State) -> str:
+        before = state.get("period_from")
+        value = super().read(text, state)
+        state.values["period_from"] = before or "link"
+        return value
+
+    def edit(self, value: str, part: str, text: str, state: State) -> str:
+        state.values["period_from"] = "edit"
+        return super().edit(value, part, text, state)
+
+
+class Stretch(Choice):
+    """A period that the user chose is calibrated whole. Of any other, a stretch that can fit."""
+
+    def read(self, text: str, state: State) -> str:
+        return "period" if state.get("period_from") == "edit" else super().read(text, state)
+
+
 def _automatic(state: State) -> tuple[str, ...]:
     if whole_period(state) is None:
         return "", ""
@@ -129,7 +152,7 @@ def _end(key: str, label: str) -> End:
         opening = ECB_PERIOD[key] if state.table.table == "ecb" and not state.files else ""
         return str(getattr(arrived(state), key, opening))
 
-    return End(key, label, default)
+    return PeriodEnd(key, label, default)
 
 
 def _changes(key: str) -> Changes:
@@ -142,6 +165,14 @@ def _changes(key: str) -> Changes:
 
 OWN_COPULA = OwnCopula("copula", "Your copula", None)
 
+STRETCH = Stretch(
+    "stretch",
+    "Calibrate on",
+    lambda state: "period" if state.get("period_from") or arrived(state) else "steepest",
+    {"steepest": "Steepest part", "period": "Whole period"},
+    views=("heat",),
+)
+
 DATA_CONTROLS: list[Control] = [
     *file_controls(views=("table",)),
     OWN_COPULA,
@@ -152,4 +183,8 @@ DATA_CONTROLS: list[Control] = [
     _end("end", "To"),
     _changes("x"),
     _changes("y"),
+    decluster_toggle(
+        lambda state: hasattr(arrived(state), "fitted_on"),
+        views=("fit", "test", "serial", "rolling", "years", "heat"),
+    ),
 ]

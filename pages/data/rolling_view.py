@@ -15,12 +15,13 @@ from components.figures import (
     Rule,
     copula_field,
 )
+from components.figures.dated import ThinnedChart, position, thinned
 from components.page import View
 from components.state import FixableError, State
 from engine import Copula, InputError, cached
 from engine.data import DataCopula
 from engine.fitting import rolling_tau, smoothed_window, tau_band, uniform_ranks, window_copula
-from pages.data.charts import BRUSH, ThinnedChart, period_span, position, thinned, time_axis
+from pages.data.charts import BRUSH, period_span, time_axis
 from pages.data.study import ALL_DATES, chosen_data, data_notes
 
 _MOST_POINTS = 480

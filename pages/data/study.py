@@ -5,11 +5,12 @@ from functools import cache
 
 import numpy as np
 
+from components.controls import clustering
 from components.controls.sources import is_other_field, require_source
 from components.figures import Note
 from components.snippets import printed
 from components.state import FixableError, State
-from engine import Fit, InputError, cached, data_copula
+from engine import Fit, InputError, cached, data_copula, residual_copula
 from engine.data import CHANGES, ECB_CREDIT, DataCopula, returns_at_step
 from engine.fitting import (
     PseudoObservations,
@@ -22,6 +23,7 @@ from engine.fitting import (
     ranked,
     usual_families,
 )
+from engine.timeseries import clustered_series
 
 ALL_DATES = {"start": "", "end": ""}
 PRINT_NOTES = 'print(*data.notes, sep="\\n")'
@@ -30,6 +32,19 @@ SERIAL = {"sizes": "Sizes", "returns": "Returns", "levels": "Levels"}
 
 def chosen_data(state: State, whole: bool = False) -> DataCopula:
     """The chosen series over the chosen period or, with `whole`, over all their dates."""
+    data = plain_data(state, whole)
+    if not state.declustered or state.view == "table":
+        return data
+    # These views cut windows out of all the dates, which must then share one volatility fit.
+    span = (None, None) if state.view in ("rolling", "heat") else None
+    try:
+        return residual_copula(data.table, *data.names, data.start, data.end, data.changes, span)
+    except InputError as error:
+        raise clustering.refusal(error) from None
+
+
+def plain_data(state: State, whole: bool = False) -> DataCopula:
+    """The same, with any volatility clustering left in."""
     source, changes = require_source(state), (state.x_changes, state.y_changes)
     start, end = (None, None) if whole else (state.start or None, state.end or None)
     try:
@@ -56,7 +71,8 @@ class Study:
         if is_serial(state):
             # Paired with itself, x keeps the dates that y lacks.
             alone = state.replace(y=state.x, y_changes=state.x_changes)
-            return cls(chosen_data(alone), state.method, state.serial, int(state.lag))
+            data = plain_data(alone) if state.serial == "levels" else chosen_data(alone)
+            return cls(data, state.method, state.serial, int(state.lag))
         return cls(chosen_data(state), state.method)
 
     @property
@@ -164,16 +180,27 @@ def data_notes(data: DataCopula, state: State) -> list[Note]:
     kinds = " and ".join(dict.fromkeys(CHANGES[how] for how in data.resolved_changes))
     span = f"{data.start} to {data.end}" if data.dated else f"rows {data.start} to {data.end}"
     text = f"{len(data.returns()):,} rows of {kinds}, {span}."
+    remarks = [*_remarks(data)]
+    if hasattr(data, "volatility_notes"):
+        text += " Each is divided by its GJR-t volatility."
+        remarks += [Note(doubt, warning=True) for doubt in data.volatility_notes]
+    elif state.view in ("fit", "test", "years"):
+        remarks += _suggestion(data)
     if data.table == "ecb":
-        return [Note(f"{text} {ECB_CREDIT}"), *_remarks(data)]
+        return [Note(f"{text} {ECB_CREDIT}"), *remarks]
     dropped = sum(sum(report.dropped.values()) for report in state.table.reports)
     text += f" Rows dropped in reading: {dropped:,}." if dropped else ""
     actions = {} if state.view == "table" else {"See what was read": {"view": "table"}}
-    notes = [Note(text, actions=actions), *_remarks(data)]
+    notes = [Note(text, actions=actions), *remarks]
     prices = [name for name in state.table.names if not is_other_field(name)]
     if len(state.files) == 1 and len(prices) <= 2 and len(prices) < len(state.table.names):
         notes.append(Note("If this file holds one asset, add a second file to pair it with."))
     return notes
+
+
+@cached
+def _suggestion(data: DataCopula) -> list[Note]:
+    return clustering.suggestion(clustered_series(data.returns().set_axis(data.names, axis=1)))
 
 
 @cached

@@ -5,13 +5,14 @@ import pandas as pd
 
 from components.controls.sources import Source, require_source
 from components.figures import Axis, Chart, Layer, Line, Note, Number, Reading, Result, Table
+from components.figures.dated import ThinnedChart, position, thinned
 from components.figures.panels import Cell
 from components.page import View
 from components.snippets import printed
 from components.state import State
 from engine import InputError
 from engine.data import column
-from pages.data.charts import BRUSH, ThinnedChart, period_span, position, thinned
+from pages.data.charts import BRUSH, period_span
 from pages.data.study import chosen_data, data_notes
 
 _ROWS_AT_EACH_END = 3

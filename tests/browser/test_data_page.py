@@ -63,7 +63,7 @@ def test_play_moves_the_window_through_the_period(tab):
 def test_the_bootstrap_can_be_cancelled_and_finished(tab):
     tab.open("/data?view=test&family=Clayton&replicates=5000")
     tab.page.get_by_role("button", name="Run the test").click()
-    tab.press("Cancel").enter("replicates", 19).press("Run the test")
+    tab.press("Cancel").enter("replicates", 19)
     assert tab.readings()["p-value"] in ("0.05", "0.1")
     assert tab.page.get_by_text("0 of 19 samples").count()
 
