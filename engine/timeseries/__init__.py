@@ -9,7 +9,7 @@ from engine.timeseries.coverage import coverage_tests, zone_limits
 from engine.timeseries.dcc import DCC, ConstantCorrelation
 from engine.timeseries.fits import DynamicFit, fit_dynamic
 from engine.timeseries.garch import Garch, VolatilityPath
-from engine.timeseries.garch_fits import GARCH_MODELS, INNOVATIONS, GarchFit, fit_garch
+from engine.timeseries.garch_fits import GARCH_MODELS, INNOVATIONS, Estimates, GarchFit, fit_garch
 from engine.timeseries.gas import GAS
 from engine.timeseries.horizons import forecast_risk
 from engine.timeseries.lags import granger_test, persistence

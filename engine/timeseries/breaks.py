@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import kolmogorov
+from scipy.special import kolmogorov, ndtri
 from scipy.stats import kendalltau
 
 from engine import samples
@@ -45,6 +45,7 @@ def break_test(U: Any) -> BreakTest:
 
     Examples
     --------
+    >>> import numpy as np
     >>> U = np.vstack([cs.Gaussian(0.1).sample(600, rng=1), cs.Gaussian(0.8).sample(400, rng=2)])
     >>> test = cs.break_test(U)
     >>> test.p_value < 1e-6, abs(test.row - 600) < 20
@@ -59,13 +60,23 @@ def break_test(U: Any) -> BreakTest:
     below = np.asarray(Empirical(u, v).cdf(u, v))
     influence = 4 * below - 2 * u - 2 * v
     influence -= influence.mean()
-    sums, before = np.abs(np.cumsum(influence)[:-1]), np.arange(1, n)
+    sums = np.abs(np.cumsum(influence))
     perfect = abs(np.corrcoef(u, v)[0, 1]) > 1 - 1e-12
     statistic = 0.0 if perfect else float(sums.max() / math.sqrt(n * _long_variance(influence)))
-    edge = max(int(_TRIM * n), 5)
-    row = edge + 1 + int(np.argmax((sums / np.sqrt(before * (n - before)))[edge:-edge]))
+    row = _likeliest_break(*ndtri(ranks).T)
     taus = (float(np.nan_to_num(kendalltau(*part.T)[0])) for part in np.split(ranks, [row]))
     return BreakTest(statistic, float(kolmogorov(statistic)), sample.labels[row], row, *taus)
+
+
+def _likeliest_break(x: np.ndarray, y: np.ndarray) -> int:
+    """By the normal scores' likelihood, which dates a break more sharply than the sum's peak."""
+    moments, n = np.cumsum([x * y, x * x, y * y], axis=1), len(x)
+    edge = max(int(_TRIM * n), 10)
+    rows, loss = np.arange(edge, n - edge), 0
+    before = moments[:, rows - 1]
+    for count, (xy, xx, yy) in ((rows, before), (n - rows, moments[:, -1:] - before)):
+        loss = loss + count * np.log((1 - xy**2 / (xx * yy + 1e-300)).clip(1e-12))
+    return int(rows[np.argmin(loss)])
 
 
 def _long_variance(x: np.ndarray) -> float:

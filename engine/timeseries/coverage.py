@@ -52,7 +52,7 @@ def coverage_tests(hits: Any, p: float) -> CoverageTests:
 
     Examples
     --------
-    >>> tests = cs.coverage_tests(np.arange(250) % 40 == 0, 0.01)
+    >>> tests = cs.coverage_tests([day % 40 == 0 for day in range(250)], 0.01)
     >>> tests.breaches, round(tests.kupiec_p, 3), tests.zone
     (7, 0.019, 'yellow')
     """

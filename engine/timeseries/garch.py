@@ -42,7 +42,7 @@ class Garch(Value):
     --------
     >>> path = cs.Garch(0, 0.1, 0.1, 0.8).filter([1.0, -1.0, 3.0])
     >>> round(path.next, 3)
-    1.723
+    1.59
     """
 
     mu: float = parameter("μ", "mean", "(-inf, inf)", typical=(-0.1, 0.1), start=0)

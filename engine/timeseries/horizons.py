@@ -51,8 +51,9 @@ def forecast_risk(
     Returns
     -------
     DataFrame
-        By horizon, as losses: `value_at_risk`, `expected_shortfall`, a 95% `..._error` of each,
-        and `..._root_rule`, which scales the first row's by the root of the horizon.
+        By horizon, as losses: `value_at_risk`, `expected_shortfall`, and for each a
+        `..._root_rule`, which scales the first row's by the root of the horizon. Each of the four
+        has a 95% simulation error, `..._error`.
 
     Examples
     --------
@@ -88,6 +89,7 @@ def forecast_risk(
     count = table.index.to_numpy()
     for name, first in zip(_COLUMNS[:2], rows[0], strict=False):
         table[f"{name}_root_rule"] = np.sqrt(count) * (first + mean) - count * mean
+        table[f"{name}_root_rule_error"] = np.sqrt(count) * table[f"{name}_error"][1]
     return table
 
 

@@ -113,6 +113,7 @@ def granger_test(cause: Any, effect: Any = None, lags: int = 5) -> pd.DataFrame:
 
     Examples
     --------
+    >>> import numpy as np
     >>> x, noise = np.random.default_rng(1).normal(size=(2, 1000))
     >>> cs.granger_test(x, np.roll(x, 2) * noise, lags=3)["p_value"].lt(1e-6).tolist()
     [False, True, False]

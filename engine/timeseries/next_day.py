@@ -113,13 +113,16 @@ def sampled_losses(
     tables = np.array([law.quantile(ranks.clip(1e-16, 1 - 1e-16)) for law in laws])
     points = lead, radius, normals[2:].copy(), weights / weights.sum()
     roots = np.linalg.cholesky(corr).astype(float)
-    return -_quantiles(exposures.copy(), roots, *points, tables, p)
+    directions = np.einsum("tij,ti->tj", roots, exposures, order="C")
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    return -_quantiles(exposures.copy(), roots, directions, *points, tables, p)
 
 
 @compiled
 def _quantiles(
     exposures: Array,
     roots: Array,
+    directions: Array,
     lead: Array,
     radius: Array,
     normals: Array,
@@ -127,26 +130,37 @@ def _quantiles(
     tables: Array,
     p: float,
 ) -> Array:
-    found, dim = np.empty(len(roots)), len(normals)
+    # Plain loops: array expressions would take several times as long to compile.
+    (dim, count), found = normals.shape, np.empty(len(roots))
     for t in range(len(roots)):
-        direction = exposures[t] @ roots[t]
-        direction /= math.sqrt(direction @ direction)
-        across = normals - np.outer(direction, direction @ normals)
-        stretch = radius / np.sqrt((across * across).sum(axis=0))
-        shifts, spreads, profits = roots[t] @ direction, roots[t] @ across, np.zeros(len(lead))
+        along, stretch, profits = np.zeros(count), np.zeros(count), np.zeros(count)
+        for j in range(dim):
+            for k in range(count):
+                along[k] += directions[t, j] * normals[j, k]
+                stretch[k] += normals[j, k] * normals[j, k]
+        for k in range(count):
+            stretch[k] = radius[k] / math.sqrt(max(stretch[k] - along[k] * along[k], 1e-12))
         for i in range(dim):
-            for k in range(len(lead)):
-                x = shifts[i] * lead[k] + spreads[i, k] * stretch[k]
+            spread, shift = np.zeros(count), 0.0
+            for j in range(i + 1):
+                shift += roots[t, i, j] * directions[t, j]
+                for k in range(count):
+                    spread[k] += roots[t, i, j] * normals[j, k]
+            for k in range(count):
+                x = shift * lead[k] + (spread[k] - shift * along[k]) * stretch[k]
                 place = (x / (_SQUEEZE + abs(x)) + 1) * _TABLE / 2
                 j = min(int(place), _TABLE - 1)
                 value = tables[i, j] + (place - j) * (tables[i, j + 1] - tables[i, j])
                 profits[k] += exposures[t, i] * value
+        low = high = profits[0]
+        for profit in profits:
+            low, high = min(low, profit), max(high, profit)
         # Histograms, each of one bin of the last, find the weighted quantile without a sort.
-        low, width, wanted = profits.min(), (profits.max() - profits.min()) * 1.001, p
+        width, wanted = (high - low) * 1.001, p
         for _ in range(3):
             width /= 1024
             bins, j = np.zeros(1024), 0
-            for k in range(len(lead)):
+            for k in range(count):
                 place = (profits[k] - low) / width
                 if 0 <= place < 1024:
                     bins[int(place)] += weights[k]
