@@ -149,9 +149,9 @@ def returns_controls(
     most: int = 1000,
     when: Callable[[State], bool] = lambda state: True,
     section: str = "",
-    decluster: bool = True,
+    decluster: bool = False,
 ) -> list[Control]:
-    """The keys files, table, series, start, end, changes and, unless declined, declustered.
+    """The keys files, table, series, start, end, changes and, with `decluster`, declustered.
 
     The first arguments open the ECB table.
     """
@@ -231,7 +231,8 @@ def returns_code(state: State) -> str:
 
 def returns_link(state: State) -> Link:
     """These controls' part of the link, for "Use in..." on another page that has them."""
-    return {c.key: c.write(state[c.key]) for c in returns_controls(()) if c.key in state.values}
+    controls = returns_controls((), decluster=True)
+    return {c.key: c.write(state[c.key]) for c in controls if c.key in state.values}
 
 
 def returns_notes(state: State) -> list[Note]:

@@ -129,6 +129,11 @@ class GAS(DynamicCopula):
             )
         link = still._linked.link
         level = float(np.clip(link.inverse(value), -4 * link.width**2, 6 * link.width**2))
+        # Where the support moves with the parameter, the fit to the ranks may leave a row outside.
+        for shift in (0, -0.1, 0.1, -0.5, 0.5, -2, 2):
+            if np.isfinite(still._linked.density_and_score(level + shift, *rows.values.T)[0]).all():
+                level += shift
+                break
         information = np.mean(still._linked.density_and_score(level, *rows.values.T)[1] ** 2)
         # A step of gain / information moves f by that share of its error.
         unit = 1 / max(information, 0.02 / link.width**2)
@@ -136,7 +141,7 @@ class GAS(DynamicCopula):
             [
                 still.replace(omega=level * (1 - beta), beta=beta, alpha=gain * unit)
                 for beta in betas
-                for gain in (1e-4, 0.004, 0.015, 0.04)
+                for gain in (0, 1e-4, 0.004, 0.015, 0.04)
             ]
             for betas in ((0.97, 0.995), (0.8,))
         ]

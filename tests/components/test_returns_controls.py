@@ -1,5 +1,6 @@
 import hashlib
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -69,3 +70,21 @@ def test_an_upload_brings_all_its_series_and_dates_and_travels_in_a_link(uploade
 def test_one_series_can_be_used_another_way(uploaded):
     returns = chosen_returns(edited(edited(uploaded, changes_difference="B")).state)
     assert returns.attrs["changes"] == {"A, Inc.": "log", "B": "difference", "C": "log"}
+
+
+def test_removing_clustering_is_suggested_and_keeps_the_returns_unit():
+    page = replace(
+        PAGE,
+        controls=returns_controls(
+            ("EUR/USD", "EUR/JPY"), "2007-01-01", "2008-12-31", decluster=True
+        ),
+    )
+    plain = Scene.open(page, {})
+    [edits] = returns_notes(plain.state)[-1].actions.values()
+    state, namespace = Scene.open(page, plain.link, edits).state, {"cs": cs}
+    calm, raw = chosen_returns(state), chosen_returns(plain.state)
+    assert (cs.clustering_test(raw)["statistic"] > 5 * cs.clustering_test(calm)["statistic"]).all()
+    tomorrow = [cs.fit_garch(raw[name], "gjr", "t").path.next for name in raw]
+    np.testing.assert_allclose(calm.std(), tomorrow, rtol=0.05)
+    exec(returns_code(state), namespace)
+    assert namespace["returns"].equals(calm)

@@ -20,6 +20,7 @@ from engine.data.upload_store import upload_store as current_store
 from engine.errors import Interrupted
 from engine.supervision import time_limit
 from pages.data import page
+from tests.support.snippets import assert_snippet_gives_the_readings
 
 TABLES = Path(__file__).parents[1] / "engine" / "data" / "tables"
 VIEWS = [view.key for view in page.views]
@@ -285,3 +286,17 @@ def test_dated_rainfall_is_fitted_and_drawn_with_its_ties():
     assert any("tied value" in text for text in notes(scene))
     _, data, fitted = shown(scene).panels[1].layers
     assert np.abs(data.y - fitted.y)[:60].max() < 0.02
+
+
+@pytest.mark.parametrize("view", ["fit", "serial", "rolling", "years", "heat"])
+def test_a_view_can_remove_the_clustering_first(view, few_families):
+    link = {"view": view, "family": "Frank", "start": "2008-01-01", "end": "2008-12-31"}
+    plain, calm = (opened(**link, declustered=flag) for flag in "01")
+    assert shown(calm).readings != shown(plain).readings
+    assert_snippet_gives_the_readings("/data", calm.link)
+
+
+def test_the_heat_view_opens_on_a_stretch_that_fits_until_a_period_is_chosen():
+    scene = seen(opened(), "heat")
+    assert shown(scene).readings[-1].value.value > 0.5
+    assert edit(scene, {"start": "2009-01-01"}).state.stretch == "period"

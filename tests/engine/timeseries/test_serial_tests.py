@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import ndtri
 
@@ -37,11 +38,14 @@ def test_a_test_keeps_its_size(p_value):
 
 
 def test_a_break_is_dated():
-    U = np.vstack([cs.Gumbel(2.5).sample(300, rng=1), cs.Gumbel(1.3).sample(900, rng=2)])
-    test = cs.break_test(U)
-    assert test.p_value < 1e-4
-    assert abs(test.row - 300) < 25
-    assert (test.tau_before, test.tau_after) == pytest.approx((0.6, 0.23), abs=0.06)
+    rng, parts = np.random.default_rng(0), {300: cs.Gumbel(2.5), 900: cs.Gumbel(1.3)}
+    samples = (np.vstack([c.sample(n, rng) for n, c in parts.items()]) for _ in range(21))
+    found = pd.concat([cs.break_test(U).summary() for U in samples])
+    assert found["p_value"].max() < 0.01
+    assert (found["row"] - 300).abs().median() < 8
+    assert found[["tau_before", "tau_after"]].mean().tolist() == pytest.approx(
+        [0.6, 0.23], abs=0.02
+    )
 
 
 def test_causality_has_a_direction_and_a_lag():
