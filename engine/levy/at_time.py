@@ -14,7 +14,7 @@ from engine.levy.inversion import Grain, Inversion, bands, joint_rates
 from engine.levy.margins import JumpProcess
 from engine.supervision import checkpoint
 
-FINE, COARSE = Grain(200, 0.06, 26), Grain(100, 0.1)
+FINE, COARSE = Grain(150, 0.07, 26, -2.6), Grain(80, 0.11, 14, -2.6)
 
 _ENDS = np.array([0.001, 0.0025, 0.006])
 _SHARES = np.concatenate([_ENDS, np.arange(1, 96) / 96, 1 - _ENDS[::-1]])
@@ -40,7 +40,7 @@ def _events(process: JumpProcess, t: float, grain: Grain) -> Events:
     inversion, atom = Inversion(jumps.means, counts, grain, 3e-4), math.exp(-counts.sum())
     waves = jumps.transform(inversion.frequencies)
     moving = (np.exp(waves @ counts) - atom) / -math.expm1(-counts.sum())
-    grid = inversion.points(signs, 120)
+    grid = inversion.points(signs, 80)
     shares = np.maximum.accumulate(0.5 + (inversion.below(grid) @ moving).real)
     x = np.interp(_SHARES[(shares[0] < _SHARES) & (shares[-1] > _SHARES)], shares, grid)
     x = np.sort(np.append(x, [0.0, 0.0])) if atom > 1e-7 else x

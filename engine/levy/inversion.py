@@ -15,7 +15,7 @@ from scipy.special import erfc
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.levy.copulas import LevyCopula
+from engine.levy.copulas import IndependentLevy, LevyCopula
 from engine.levy.margins import Cells, JumpProcess
 
 
@@ -25,6 +25,7 @@ class Grain(NamedTuple):
     cells: int  # bands of size
     step: float  # in the logarithm of the frequency
     widest: float = 14  # the range of values covered, as a logarithm
+    lowest: float = -3.3  # where the grid starts; far tails need the lowest frequencies
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,11 @@ class Bands:
         middles = np.concatenate([s.sign * (s.sizes[:-1] + s.sizes[1:]) / 2 for s in self.sides])
         halves = np.concatenate([-np.diff(side.sizes) / 2 for side in self.sides])
         angle, phase = np.outer(frequencies, halves), np.outer(frequencies, middles / 2)
-        near, square = angle < 0.03, angle * angle
-        with np.errstate(all="ignore"):
-            flat = np.where(near, square * (square / 120 - 1 / 6), np.sin(angle) / angle - 1)
-            slope = np.where(near, 1 - square / 10, 3 * (1 + flat - np.cos(angle)) / square)
+        far, square = angle > 0.03, angle * angle
+        flat, slope = square * (square / 120 - 1 / 6), 1 - square / 10
+        wide = angle[far]
+        mean = np.sin(wide) / wide
+        flat[far], slope[far] = mean - 1, 3 * (mean - np.cos(wide)) / wide**2
         shape = flat + 1j * (slope * np.outer(frequencies, self.means - middles))
         sine = np.sin(phase)
         turn = 2 * sine * (1j * np.cos(phase) - sine)
@@ -65,6 +67,9 @@ def bands(process: JumpProcess, t: float, count: int) -> Bands:
 def joint_rates(copula: LevyCopula, first: Bands, second: Bands) -> Array:
     """The yearly rate of common jumps in each pair of bands."""
 
+    if isinstance(copula, IndependentLevy):
+        return np.zeros((first.rates.size, second.rates.size))
+
     def block(a: Cells, b: Cells) -> Array:
         table = np.asarray(copula.rate(a.sign * a.levels[:, None], b.sign * b.levels))
         return np.diff(np.diff(table, axis=0), axis=1)
@@ -75,7 +80,7 @@ def joint_rates(copula: LevyCopula, first: Bands, second: Bands) -> Array:
 class Inversion:
     """Frequencies that suit a sum of jumps, given the mean `counts` of jumps of each size.
 
-    `rarest` is the least chance that is to be resolved at either end.
+    `rarest` is the least chance to be resolved at either end, given that there is a jump.
     """
 
     def __init__(self, sizes: Array, counts: Array, grain: Grain, rarest: float) -> None:
@@ -92,7 +97,7 @@ class Inversion:
             return largest * float(counts @ kept), largest * math.sqrt(counts @ kept**2)
 
         moving = -math.expm1(-beyond[-1])
-        largest = size_at(rarest * moving)
+        largest = max(size_at(rarest * moving), np.abs(sizes[sizes != 0]).min())
         mean, spread = moments(max(size_at(moving / 2), largest * depth))
         # Many jumps of one sign carry the law away from 0, and then sizes count from its middle.
         self.centre = mean if abs(mean) > 4 * spread else 0.0
@@ -107,7 +112,7 @@ class Inversion:
         step *= min(max(2 * math.log(max(quartiles, 1)), 0.4), 1) if quartiles else 1
         # The grid resolves exp(iωx) while ωx is well below 2π / step.
         self.reach = 3.2 / step
-        s = np.arange(-3.3, 1.7 + math.log(self.top / self.bottom), step)
+        s = np.arange(grain.lowest, 1.7 + math.log(self.top / self.bottom), step)
         self.frequencies = self.reach / self.top * np.exp(s - 1.5 - np.exp(-s))
         self.weights = step * (1 + np.exp(-s)) / math.pi
 

@@ -131,6 +131,8 @@ class CompoundPoisson(JumpProcess):
         sides = zip((-1, 1), self.intensities, strict=True)
         rates = {sign: rate for sign, rate in sides if rate > 1e-14 * self.intensity}
         found: list[Cells] = []
+        # A tail with no mean crosses many more sizes.
+        count = int(count * np.clip(1 / min(self.sizes.tail_indices()), 1, 3))
         for sign, rate in rates.items():
             # Normal scores of the size, spaced more widely far out.
             top = -special.ndtri(1e-11 / max(rate * t, 1))

@@ -132,7 +132,7 @@ class JumpPair(Value):
 
 def sketched_total(pair: JumpPair, level: float, t: float = 1.0) -> total.Total:
     """The law of the total loss, to the precision of a chart."""
-    return total.Total(
+    return total.total_law(
         pair.levy_copula, pair.first, pair.second, *pair._losses(level, t), total.SKETCH
     )
 

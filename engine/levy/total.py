@@ -16,7 +16,7 @@ from engine.levy.margins import JumpProcess
 from engine.numerics.estimates import Estimate
 from engine.supervision import checkpoint
 
-FINE, COARSE, SKETCH = Grain(200, 0.028), Grain(110, 0.045, 12), Grain(60, 0.07, 10)
+FINE, COARSE, SKETCH = Grain(170, 0.032), Grain(90, 0.05, 13), Grain(50, 0.08, 12)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ def _waves(
     x, y = bands(first, t, grain.cells), bands(second, t, grain.cells)
     # Under strong dependence the two largest jumps come as one, so resolve well past them.
     sizes, rates = np.append(x.means, y.means), np.append(x.rates, y.rates)
-    inversion = Inversion(sizes, t * rates, grain, rarest / 4)
+    share = min(rarest / -math.expm1(-t * rates.sum()), 0.5)
+    inversion = Inversion(sizes, t * rates, grain, share / 4)
     return inversion, x.transform(inversion.frequencies), y.transform(inversion.frequencies)
 
 
@@ -108,7 +109,9 @@ class Total:
         if not (over := np.flatnonzero(self.sf(grid) > tail)).size:
             return float(grid[0])
         low, high = np.append(grid, 2 * grid[-1])[over[-1] : over[-1] + 2]
-        return brentq(lambda x: self.sf(np.array([x]))[0] - tail, low, high, xtol=1e-9 * abs(high))
+        return brentq(
+            lambda x: self.sf(np.array([x]))[0] - tail, low, high, xtol=1e-7 * (high - low)
+        )
 
     def risk(self, tail: float) -> tuple[float, float]:
         """The VaR, and the shortfall from the exact mean and the integral of the cdf below it."""
@@ -125,11 +128,20 @@ class Total:
         return var, var + (self.mean - var + float(below)) / tail
 
 
+def total_law(
+    copula: LevyCopula, first: JumpProcess, second: JumpProcess, t: float, tail: float, grain: Grain
+) -> Total:
+    """Nearby levels share one law, and all the usual ones do if the losses have a mean."""
+    usual = tail > 9e-4 and first.mean() + second.mean() < math.inf
+    rarest = 9e-4 if usual else 3.0 ** math.floor(math.log(tail, 3))
+    return cached(Total)(copula, first, second, t, rarest, grain)
+
+
 @cached
 def loss_risk(
     copula: LevyCopula, first: JumpProcess, second: JumpProcess, t: float, tail: float
 ) -> LossRisk:
-    fine, coarse = (Total(copula, first, second, t, tail, grain) for grain in (FINE, COARSE))
+    fine, coarse = (total_law(copula, first, second, t, tail, grain) for grain in (FINE, COARSE))
     (var, shortfall), (rough_var, rough_shortfall) = fine.risk(tail), coarse.risk(tail)
     gap = (
         0.0

@@ -31,7 +31,7 @@ from engine.levy import SIZE_LAWS, JumpFit, loss_table, sketched_total
 from pages.jumps import paths, sizes
 from pages.jumps.controls import as_edits, chosen_pair, fitting, uploaded
 
-_THETAS = np.geomspace(0.1, 10, 9)
+_THETAS = np.array([0.1, 0.17, 0.3, 0.55, 1.1, 3, 10])
 _EXAMPLE_YEARS, _MOST_DOTS = 25, 3000
 _EXAMPLE = cs.JumpPair(
     cs.ClaytonLevy(1.2),
