@@ -13,6 +13,7 @@ from engine.copulas.base import Copula
 from engine.copulas.family import Family
 from engine.errors import InputError
 from engine.fitting import search, ties, uncertainty
+from engine.fitting.constructions import Construction, construction, is_construction
 from engine.fitting.many import fit_many, model_kind
 from engine.fitting.observations import PseudoObservations, lagged_ranks, paired_ranks
 from engine.fitting.rotated_family import (
@@ -79,7 +80,7 @@ class Fit:
 
 
 def fit(
-    family: type[Family] | type[CopulaN] | str,
+    family: type[Copula] | type[CopulaN] | Copula | str,
     x: ArrayLike,
     y: ArrayLike | None = None,
     method: str = "mle",
@@ -95,6 +96,7 @@ def fit(
     ----------
     family : class or str
         A family such as `Clayton`, a model such as `StudentTN` or `Vine`, or its name in any case.
+        Also `Mixture` or `Khoudraji` with `families`, or an example of either.
     x, y : array_like
         Two series or, with y left out, a table. Rows with a missing value are
         dropped. Two pandas Series meet on their labels; if they have one length and different
@@ -103,7 +105,7 @@ def fit(
         Pseudo-likelihood, or inversion of Kendall's tau. Both allow for ties.
     rotation : {0, 90, 180, 270}
     families : list, optional
-        What a model's edges, links or nodes are chosen from.
+        What a model's edges, links or nodes are chosen from, or the parts of a mixture.
     criterion : {"aic", "bic"}
         What they are chosen by.
     trees : int, optional
@@ -120,6 +122,8 @@ def fit(
     >>> round(cs.fit("gumbel", returns).copula.theta, 2)
     1.58
     """
+    if is_construction(family) and trees is None:
+        return fit_ranks(construction(family, families, rotation), paired_ranks(x, y), method)
     if kind := model_kind(family):
         _require_choice("method", method, METHODS)
         _require_choice("criterion", criterion, CRITERIA)
@@ -189,7 +193,10 @@ def fit_ranks(model: RotatedFamily, ranks: PseudoObservations, method: str) -> F
     _require_choice("method", method, METHODS)
     _require_suited(model, ranks, method)
     seen = ranks.unrotated(model.rotation)
-    member = METHODS[method](model, seen)
+    if isinstance(model, Construction):
+        member = model.estimate(seen, method)
+    else:
+        member = METHODS[method](model, seen)
     loglik = float(np.sum(ties.log_likelihoods(member, seen)))
     errors = uncertainty.standard_errors(model, member, seen, method)
     if not math.isfinite(loglik):
@@ -197,7 +204,7 @@ def fit_ranks(model: RotatedFamily, ranks: PseudoObservations, method: str) -> F
             f"{model.copula(member)} has the data's tau, but no density at some of the points, so "
             "it has no likelihood. Fit by likelihood instead, or with a rotation of 90 or 270."
         )
-    parameters = {name: getattr(member, name) for name in model.axes}
+    parameters = model.values(member)
     notes = _notes(model, member, ranks, errors)
     return Fit(model.copula(member), loglik, parameters, errors, method, notes, model, ranks)
 
@@ -231,7 +238,7 @@ def _notes(
     free, notes = uncertainty.free_parameters(model, member), list(ranks.notes)
     for position, (name, error) in enumerate(errors.items()):
         if position not in free:
-            value = getattr(member, name)
+            value = model.values(member)[name]
             notes.append(f"{name} = {value:.6g} is at the end of its range: no standard error.")
         elif error is None:
             notes.append(f"The data do not give {name} a standard error.")

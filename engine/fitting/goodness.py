@@ -61,7 +61,7 @@ def goodness_of_fit(fitted: Fit | FitN, replicates: int = 200, rng: Seed = 0) ->
 
 def _bootstrap(fitted: Fit, count: int, rng: np.random.Generator) -> tuple[float, Array]:
     model, ranks = fitted._model, fitted._ranks
-    member = model.family(**fitted.parameters)
+    member = model.named(fitted.parameters)
     observed, simulated = cramer_von_mises(fitted.copula, ranks), np.empty(count)
     draw = _chains if ranks.lag else _samples
     for index, sample in enumerate(draw(fitted.copula, ranks, count, rng)):

@@ -93,14 +93,16 @@ class RotatedFamily:
         values = zip(self.axes.items(), z, strict=True)
         return self.family(**{name: axis.value(float(at)) for (name, axis), at in values})
 
+    def values(self, member: Family) -> dict[str, float]:
+        return {name: getattr(member, name) for name in self.axes}
+
+    def named(self, parameters: dict[str, float]) -> Family:
+        return self.family(**parameters)
+
     def point(self, member: Family) -> Array:
         """The coordinates of a member, or of the nearest one in the box."""
-        return np.array(
-            [
-                axis.stretch(min(max(getattr(member, name), axis.low), axis.high))
-                for name, axis in self.axes.items()
-            ]
-        )
+        placed = zip(self.axes.values(), self.values(member).values(), strict=True)
+        return np.array([axis.stretch(min(max(x, axis.low), axis.high)) for axis, x in placed])
 
     def copula(self, member: Family) -> Copula:
         return rotate(member, self.rotation)

@@ -139,7 +139,7 @@ class CompoundPoisson(JumpProcess):
             scores = 4 * np.sinh(
                 np.linspace(-np.arcsinh(top / 4), 0.95, count * 2 // (1 + len(rates)))
             )
-            levels = np.append(rate * special.ndtr(scores), rate)
+            levels: Array = np.append(rate * special.ndtr(scores), rate)
             inner = levels[:-1, None] + np.diff(levels)[:, None] * nodes
             means = np.abs(self._sizes(sign * inner)) @ weights
             sizes = np.abs(self._sizes(sign * np.minimum(levels, rate * (1 - 1e-12))))
