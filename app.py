@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dash import Dash, Input, Output, html
 
+import pages
 from components.shell.workbench import Channel, Workbench
 from serving import command, replies, routes, settings, tasks
 
@@ -30,7 +31,12 @@ def build() -> Dash:
         index_string=_INDEX.replace("{prefix}", prefix),
         shared_storage=None,
     )
-    menu = [{"route": page.route, "title": page.title} for page in tasks.site().pages.values()]
+    tasks.site()
+    menu = [
+        {"route": page.route, "title": page.title, "job": job}
+        for job, listed in pages.JOBS.items()
+        for page in listed
+    ]
     # Tasks have a channel of their own, so that waiting on a job never delays a slider.
     channels = {"frame": replies.frame_reply, "task": replies.task_reply}
     dash.layout = html.Div(

@@ -1,7 +1,7 @@
 // The address bar, which holds the whole state. The server writes all of it but the camera.
 (function (app) {
   "use strict";
-  const DEFAULT_CAMERA = [1, -1.65, 0.85, 0, 0, -0.17];
+  const DEFAULT_CAMERA = [1.15, -1.55, 0.85, 0, 0, -0.17];
   let prefix = "/";
   let camera = null;
   let trailing = null;

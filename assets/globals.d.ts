@@ -86,6 +86,7 @@ interface Copulascope
   icon?(name: string): React.ReactElement;
   painted?(): Promise<void>;
   picture?(node: Described, format: string): Promise<string>;
+  asMesh?(trace: Described): Described;
   redraw?(node: Described, data: Described[], layout: Described, config: object): Promise<unknown>;
 }
 

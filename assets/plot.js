@@ -42,10 +42,10 @@
       if (node.turning) rememberCamera(node);
       layout.scene.camera = app.address.camera();
       // The box must fit the narrower side, and Plotly fits it to the height alone.
-      const fit = Math.min(1, ((node.large ? 0.8 : 0.88) * layout.width) / layout.height);
+      const fit = Math.min(1.12, ((node.large ? 0.86 : 0.95) * layout.width) / layout.height);
       for (const axis of "xyz") layout.scene.aspectratio[axis] *= fit;
     }
-    const data = panel.figure.data.map((trace) => (trace.colorbar ? { ...trace, colorbar: fitted(trace.colorbar, layout) } : { ...trace }));
+    const data = panel.figure.data.map(app.asMesh).map((trace) => (trace.colorbar ? { ...trace, colorbar: fitted(trace.colorbar, layout) } : { ...trace }));
     if (node.large) [layout, ...data.map((trace) => trace.colorbar)].forEach(enlarge);
     // A colour bar that turns leaves its old labels and margin behind, so the figure starts afresh.
     const barBelow = data.some((trace) => trace.colorbar?.orientation === "h");

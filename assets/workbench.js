@@ -11,8 +11,9 @@
       "header",
       { className: "topbar" },
       h(app.Link, { route: "/", className: "brand" }, h("img", { src: app.address.resource("assets/icon.svg"), alt: "" }), "Copulascope"),
-      h("nav", { "aria-label": "Pages" }, pages.filter((page) => page.route !== "/").map((page) =>
-        h(app.Link, { key: page.route, route: page.route, "aria-current": page.route === route ? "page" : undefined }, page.title))),
+      h("nav", { "aria-label": "Pages" }, [...new Set(pages.map((page) => page.job))].map((job) =>
+        h("div", { key: job, role: "group", "aria-label": job }, h("small", { "aria-hidden": true }, job), pages.filter((page) => page.job === job).map((page) =>
+          h(app.Link, { key: page.route, route: page.route, "aria-current": page.route === route ? "page" : undefined }, page.title))))),
       h(app.Menu, { label: "Project", items: [["Save project", app.project.save], ["Open project", app.project.choose]] }),
       h(app.IconButton, { icon: "present", label: "Presentation mode", onClick: edit({ present: "1" }) }),
       h(app.IconButton, { icon: "theme", label: "Switch between light and dark", onClick: () => app.theme.toggle() }),
@@ -28,7 +29,7 @@
       const reply = await app.background.export({ task: "python" });
       if (reply) showText("This view in Python", reply.text);
     };
-    const others = pages.filter((page) => page.route !== route && page.route !== "/");
+    const others = pages.filter((page) => page.route !== route);
     const lessons = frame.lessons.map(([lesson, title]) => [title, edit({ lesson, step: "1" })]);
     const presets = [...frame.presets.map((preset) => [preset, edit({ preset })]), ["Reset this page", edit({ preset: "" })]];
     const saves = [
@@ -172,8 +173,9 @@
     // On a phone the menus scroll sideways, and the open page and view may lie past the edge.
     React.useEffect(() => {
       for (const item of document.querySelectorAll("nav [aria-current], .tabs [aria-pressed=true]")) {
-        const [inner, outer] = [item, item.parentElement].map((node) => node.getBoundingClientRect());
-        item.parentElement.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+        const strip = item.closest("nav, .tabs");
+        const [inner, outer] = [item, strip].map((node) => node.getBoundingClientRect());
+        strip.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
       }
     }, [frame?.title, link.view]);
     React.useLayoutEffect(() => {

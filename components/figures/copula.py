@@ -91,7 +91,7 @@ def copula_field(copula: Copula, quantity: str = "density", scores: bool = False
 def field_surface(field: Field, quantity: str, scores: bool = False, title: str = "") -> Surface:
     kind = "joint density" if scores and quantity == "density" else quantity
     cut = np.max(field.z) > _HEIGHTS[kind][1] * 1.001
-    caption = f"Peaks are cut off at {_HEIGHTS[kind][1]:g}. " if cut else ""
+    caption = f"Peaks are levelled at {_HEIGHTS[kind][1]:g}. " if cut else ""
     height = Axis(field.name, _HEIGHTS[kind])
     caption += "Drag to turn, scroll to zoom."
     return Surface(title or _TITLES[kind], *square_axes(scores), height, field, caption=caption)

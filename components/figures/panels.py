@@ -122,7 +122,7 @@ class Chart(Panel):
 
 @dataclass(frozen=True, eq=False)
 class Surface(Panel):
-    """A field in 3D. What rises above the range of `z` is cut off, and flattens nothing."""
+    """A field in 3D. What rises above the range of `z` is levelled off, and flattens nothing."""
 
     x: Axis
     y: Axis
@@ -134,19 +134,28 @@ class Surface(Panel):
     def render(self, theme: Theme) -> dict[str, Any]:
         scale, (low, high) = self.field.scale, self.field.scale.ends
         hover = f"{self.x.hover('x:.4~g')}<br>{self.y.hover('y:.4~g')}<br>"
+        values = heights = np.transpose(self.field.z)
+        if self.z.range and not self.z.log:
+            # Just inside the range, since Plotly leaves out what lies on its edge.
+            bottom, top = self.z.range
+            heights = np.clip(values, bottom, top - 1e-3 * (top - bottom))
+        cut = not np.array_equal(values, heights, equal_nan=True)
+        value = "customdata" if cut else "z"
         trace = self.field.grid() | {
             "type": "surface",
-            "z": encode(np.transpose(self.field.z)),
-            "colorscale": scale.colours(theme),
+            "z": encode(heights),
+            "colorscale": scale.colours(theme, solid=True),
             "cmin": low,
             "cmax": high,
             "showscale": self.colour_bar,
             "colorbar": scale.bar(theme) | {"len": 0.7},
-            "lighting": {"ambient": 0.72, "diffuse": 0.45, "specular": 0.05, "roughness": 0.9},
+            "lighting": {"ambient": 0.62, "diffuse": 0.5, "specular": 0.05, "roughness": 0.9},
             "contours": {letter: {"highlight": False} for letter in "xyz"},
-            "hovertemplate": f"{hover}{plain(self.field.name)}: %{{z:.4~g}}<extra></extra>",
+            "hovertemplate": f"{hover}{plain(self.field.name)}: %{{{value}:.4~g}}<extra></extra>",
         }
-        if scale.log:
+        if cut:
+            trace["customdata"] = encode(values)
+        if scale.log or cut:
             trace["surfacecolor"] = self.field.positions()
         scene: dict[str, Any] = {"aspectmode": "manual", "aspectratio": {"x": 1, "y": 1, "z": 0.7}}
         for letter, axis in zip("xyz", (self.x, self.y, self.z), strict=True):

@@ -92,8 +92,11 @@ class Scale:
         low, high = self.position([self.low, self.high])
         return float(low), float(high)
 
-    def colours(self, theme: Theme) -> list[list[Any]]:
-        stops = theme.diverging if self.diverging else theme.sequential
+    def colours(self, theme: Theme, solid: bool = False) -> list[list[Any]]:
+        """A `solid` scale has no colour that would let a surface fade into the paper."""
+        stops = list(theme.diverging if self.diverging else theme.sequential)
+        if solid:
+            stops[len(stops) // 2 * self.diverging] = theme.ground
         return [[index / (len(stops) - 1), colour] for index, colour in enumerate(stops)]
 
     def bar(self, theme: Theme) -> dict[str, Any]:

@@ -1,5 +1,7 @@
-"""The home page: a live example, and a way into every other page."""
+"""The home page: a live example, and the three jobs that people come to do."""
 
+from components.figures import Note
+from urllib.parse import parse_qsl
 from collections.abc import Sequence
 
 import engine as cs
@@ -29,20 +31,32 @@ $$P(X \le x,\ Y \le y) = C\big(F_X(x),\ F_Y(y)\big)$$
 The surface is its density; independence is flat at height 1. Time melts it by the heat equation
 $\partial C/\partial t = \Delta C$.
 """
-# One copula to stand for each page on its card.
-_EMBLEMS = {
-    "/families": "Clayton(4)",
-    "/evolution": "evolve(Comonotone(), 0.004)",
-    "/processes": "BrownianSupremum()",
-    "/convolution": "Gumbel(2.5)",
-    "/pricing": "MarshallOlkin(0.6, 0.85)",
-    "/fourier": "StudentT(0.2, 0.7)",
-    "/jumps": "poisson_copula(PoissonPair(4, 4, 3.6), 0.5)",
-    "/data": "data_copula('ecb', 'EUR/JPY', 'CHF/JPY', start='2015-01-01', end='2016-12-31')",
-}
+_JOBS = (
+    (
+        "Explore a copula",
+        "/families",
+        "Clayton(4)",
+        "Turn a family in 3D, see its tails, and melt it. Then meet the copulas that processes and "
+        "jumps make.",
+    ),
+    (
+        "Analyse my data",
+        "/portfolio",
+        "data_copula('ecb', 'EUR/JPY', 'CHF/JPY', start='2012-01-01', end='2013-12-31')",
+        "Load a file of prices, fit its dependence, read the VaR and stress it. Data takes a close "
+        "look at one pair, and Dynamics backtests.",
+    ),
+    (
+        "Price a product",
+        "/pricing?product=autocall",
+        "MarshallOlkin(0.6, 0.85)",
+        "Value an autocall, a basket or a credit tranche, and see how much of the price rests on "
+        "dependence.",
+    ),
+)
 
 
-def build(others: Sequence[Page]) -> Page:
+def _build() -> Page:
     def draw(state: State) -> Result:
         flow = Flow(state.copula, quick=True)
         now, ranks = flow.at(state.t), flow.ranks(state.t)
@@ -53,8 +67,11 @@ def build(others: Sequence[Page]) -> Page:
             Reading("If one has a 1-in-20 fall, so has the other", together),
             Reading("If they were independent", Number(_TAIL, percent=True, digits=0)),
         ]
-        panels = [copula_surface(now, title="Where two risks fall together"), _menu(others)]
-        return Result(panels, readings, singular_notes(now), layout="aaabb")
+        panels = [copula_surface(now, title="Where two risks fall together"), _starts()]
+        times = now.cdf(_TAIL, _TAIL) / _TAIL**2
+        verdict = f"A joint 1-in-20 fall is {times:.2g} times as likely as under independence."
+        notes = [Note(verdict, verdict=True), *singular_notes(now)]
+        return Result(panels, readings, notes, layout="aaabb")
 
     def code(state: State) -> str:
         return f"c = {_shown(state)!r}\n" + printed(
@@ -84,14 +101,14 @@ def _shown(state: State) -> cs.Copula:
     return cs.evolve(state.copula, state.t) if state.t else state.copula
 
 
-def _menu(pages: Sequence[Page]) -> Gallery:
-    cards = [
-        Card(page.title, text=page.summary, image=_emblem(page.route), route=page.route)
-        for page in pages
-    ]
-    return Gallery("A copula built on one page works on every other", cards)
-
-
 @cached
-def _emblem(route: str) -> str:
-    return thumbnail(cs.parse(_EMBLEMS.get(route, "Independence()")))
+def _starts() -> Gallery:
+    cards = []
+    for title, address, emblem, text in _JOBS:
+        route, _, query = address.partition("?")
+        image, link = thumbnail(cs.parse(emblem)), dict(parse_qsl(query))
+        cards.append(Card(title, text=text, image=image, route=route, link=link))
+    return Gallery("Start here", cards, caption="A copula built on one page works on every other.")
+
+
+page = _build()
