@@ -4,16 +4,12 @@ from pathlib import Path
 
 from pages import convolution, data, evolution, families, fourier, home, jumps, pricing, processes
 
-_TOPICS = (
-    families.page,
-    evolution.page,
-    processes.page,
-    convolution.page,
-    pricing.page,
-    fourier.page,
-    jumps.page,
-    data.page,
-)
+# By what the user came to do.
+JOBS = {
+    "Explore a copula": (families.page, evolution.page, processes.page, fourier.page, jumps.page),
+    "Analyse my data": (data.page, convolution.page),
+    "Price a product": (pricing.page,),
+}
 
-PAGES = (home.build(_TOPICS), *_TOPICS)
+PAGES = (home.page, *(page for listed in JOBS.values() for page in listed))
 LESSONS = Path(__file__).with_name("lessons")

@@ -149,7 +149,7 @@ class Surface(Panel):
             "cmax": high,
             "showscale": self.colour_bar,
             "colorbar": scale.bar(theme) | {"len": 0.7},
-            "lighting": {"ambient": 0.62, "diffuse": 0.5, "specular": 0.05, "roughness": 0.9},
+            "lighting": {"ambient": 0.76, "diffuse": 0.34, "specular": 0.05, "roughness": 0.9},
             "contours": {letter: {"highlight": False} for letter in "xyz"},
             "hovertemplate": f"{hover}{plain(self.field.name)}: %{{{value}:.4~g}}<extra></extra>",
         }
@@ -165,6 +165,8 @@ class Surface(Panel):
                 "gridcolor": theme.wire,
                 "nticks": 6,
             }
+        # Plotly would write it upside down, so the panel's title names the height.
+        scene["zaxis"]["title"]["text"] = ""
         layout = _layout(theme) | {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
         return {"kind": "plot", "figure": {"data": [trace], "layout": layout}}
 

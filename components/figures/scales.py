@@ -77,6 +77,7 @@ class Scale:
     _: KW_ONLY
     diverging: bool = False
     log: bool = False
+    percent: bool = False
 
     @classmethod
     def around_zero(cls, reach: float) -> "Scale":
@@ -110,10 +111,8 @@ class Scale:
         }
         ticks = np.linspace(*self.ends, 5).tolist()
         if not self.log:
-            return bar | {
-                "tickvals": ticks,
-                "ticktext": [f"{t:.3g}".replace("-", "−") for t in ticks],
-            }
+            texts = [f"{100 * t:.4g}%" if self.percent else f"{t:.3g}" for t in ticks]
+            return bar | {"tickvals": ticks, "ticktext": [t.replace("-", "−") for t in texts]}
         texts = [f"{'1/' * (tick < 0)}{float(f'{2 ** abs(tick):.3g}'):g}" for tick in ticks]
         texts = [f"≤{texts[0]}", *texts[1:-1], f"≥{texts[-1]}"]
         return bar | {"tickvals": ticks, "ticktext": texts}

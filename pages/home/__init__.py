@@ -1,14 +1,13 @@
 """The home page: a live example, and the three jobs that people come to do."""
 
-from components.figures import Note
 from urllib.parse import parse_qsl
-from collections.abc import Sequence
 
 import engine as cs
 from components.controls import CopulaPicker, Slider
 from components.figures import (
     Card,
     Gallery,
+    Note,
     Number,
     Reading,
     Result,

@@ -185,7 +185,7 @@ def surface(state: State) -> Result:
             why = "There is one date only. Lengthen the maturity to see a surface."
             return Result([line, Text(titles[1], why)])
         x = Axis("maturity (years)", (years[0], years[-1]))
-        field = Field(years, levels, values.T, "price", Scale(*ends))
+        field = Field(years, levels, values.T, "price", Scale(*ends, percent=deal.percent))
         level = getattr(deal.product, deal.product.level)
         here = Line(years[[0, -1]], [level, level], f"This {y.title}", colour=1, dash="dash")
         above = Chart(titles[1], x, y, [field, here], caption=deal.error_caption(errors))
