@@ -1,10 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks
+.PHONY: run quick test lint benchmarks
 
 run: .venv/run-ready
 	$(BIN)/python -m app --open $(ARGS)
+
+quick: .venv/test-ready
+	$(BIN)/ruff check .
+	$(BIN)/python -m pytest -q -n 2 tests/test_layers.py tests/components tests/engine \
+		-k "(reference and not extreme and not exotics) or layers or components or numerics" $(ARGS)
 
 test: lint
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
