@@ -2,12 +2,23 @@
 
 from pathlib import Path
 
-from pages import convolution, data, evolution, families, fourier, home, jumps, pricing, processes
+from pages import (
+    convolution,
+    data,
+    evolution,
+    families,
+    fourier,
+    home,
+    jumps,
+    portfolio,
+    pricing,
+    processes,
+)
 
 # By what the user came to do.
 JOBS = {
     "Explore a copula": (families.page, evolution.page, processes.page, fourier.page, jumps.page),
-    "Analyse my data": (data.page, convolution.page),
+    "Analyse my data": (portfolio.page, data.page, convolution.page),
     "Price a product": (pricing.page,),
 }
 

@@ -12,5 +12,6 @@ from engine.data.smoothed_margin import data_margin
 from engine.data.steps import STEPS, returns_at_step
 from engine.data.tables import column, column_names, is_available, is_dated
 from engine.data.uploads import Origin, read_upload
+from engine.data.volatility import annual_volatilities
 
 __all__ = ["data_copula", "data_margin", "data_returns", "ecb_rates", "read_table"]

@@ -81,7 +81,7 @@ class Fit:
 
 def fit(
     family: type[Copula] | type[CopulaN] | Copula | str,
-    x: ArrayLike,
+    x: Any,
     y: ArrayLike | None = None,
     method: str = "mle",
     *,

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtr, ndtri
 
-from engine.copulas import name_of, unturned
+from engine.arrays import Array
+from engine.copulas import name_of
 from engine.errors import InputError
 from engine.fitting import archimedean_fits
 from engine.fitting.elliptical_fits import fit_elliptical
@@ -55,10 +57,7 @@ class FitN:
 
     @property
     def parameter_count(self) -> int:
-        dim, parts = self.copula.dim, self.copula.parts()
-        if not parts:
-            return dim * (dim - 1) // 2 + len(self.copula.parameters())
-        return sum(len(unturned(part).parameters()) for part in parts)
+        return self.copula.parameter_count
 
     @property
     def aic(self) -> float:
@@ -67,6 +66,18 @@ class FitN:
     @property
     def bic(self) -> float:
         return math.log(self.size) * self.parameter_count - 2 * self.loglik
+
+    def length_chances(self) -> Array:
+        """In rising order, the chance of a row nearer the model's centre than each of the data's.
+
+        Nearness is the length of the Rosenblatt transform's normal scores. If the model is right,
+        these chances are uniform.
+        """
+        return np.sort(chdtr(self.copula.dim, (self.residuals() ** 2).sum(axis=1)))
+
+    def residuals(self) -> Array:
+        """The normal scores of the data's Rosenblatt transform, by (row, series)."""
+        return ndtri(np.clip(self.copula.rosenblatt(self.data.u.T), 1e-12, 1 - 1e-12))
 
     def summary(self) -> pd.DataFrame:
         """A row for each edge, link or node or, for an elliptical copula, each pair."""
@@ -111,12 +122,8 @@ def fit_many(
         families, archimedean_fits.FAMILIES if kind in _ARCHIMEDEAN else USUAL
     )
     data = dependence(returns)
-    if twins := data.twins():
-        raise InputError(
-            f"{' '.join(twins)} Perfect dependence has no density to fit. Keep one of each such "
-            "pair, and give it both positions.",
-            "returns",
-        )
+    if data.twins():
+        raise InputError(data.twin_message(), "returns")
     u, taus, rows = data.u, data.taus, data.u.shape[1]
     penalty, loglik, notes = 1 if criterion == "aic" else math.log(rows) / 2, None, list[str]()
     model: CopulaN

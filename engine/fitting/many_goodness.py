@@ -1,7 +1,7 @@
 """Goodness of fit for many variables: the Rosenblatt transform should be independent uniforms."""
 
 import numpy as np
-from scipy.special import chdtr, chdtrc, ndtri
+from scipy.special import chdtr, chdtrc
 
 from engine.arrays import Array
 from engine.fitting.many import FitN, fit_many
@@ -31,7 +31,7 @@ def departures(fitted: FitN) -> tuple[float, float]:
     The first is Anderson and Darling's distance of their squared length from chi-square (Breymann,
     Dias and Embrechts, 2003). The second is n times the sum of their squared correlations.
     """
-    scores = ndtri(np.clip(fitted.copula.rosenblatt(fitted.data.u.T), 1e-12, 1 - 1e-12))
+    scores = fitted.residuals()
     (rows, dim), lengths = scores.shape, np.sort((scores**2).sum(axis=1))
     below, above = (np.log(np.maximum(law(dim, lengths), 1e-300)) for law in (chdtr, chdtrc))
     distance = -rows - np.mean((2 * np.arange(rows) + 1) * (below + above[::-1]))

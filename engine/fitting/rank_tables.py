@@ -81,13 +81,22 @@ class Dependence:
             )
         return pd.Series(grouping(self.taus, count, method).groups, list(self.names), name="group")
 
-    def twins(self) -> list[str]:
-        """A sentence for each series that ranks its rows as an earlier one does, or in reverse."""
-        return [
-            f"{self.names[i]} and {self.names[j]} rank their rows in "
-            f"{'the same' if self.taus[i, j] > 0 else 'opposite'} order."
-            for i, j in np.argwhere(np.triu(np.abs(self.taus) > 1 - 1e-12, 1))[:5]
-        ]
+    def twins(self) -> list[tuple[str, str]]:
+        """The first few pairs of series that rank their rows alike, or in reverse."""
+        pairs = np.argwhere(np.triu(np.abs(self.taus) > 1 - 1e-12, 1))[:5]
+        return [(self.names[i], self.names[j]) for i, j in pairs]
+
+    def twin_message(self) -> str:
+        return (
+            f"{', and '.join(map(' and '.join, self.twins()))} rank their rows in the same or in "
+            "opposite order. Perfect dependence has no density to fit, so keep one of each such "
+            "pair, and give it both positions."
+        )
+
+    def with_taus(self, taus: Array) -> "Dependence":
+        """This, with a table of taus that was worked out before."""
+        vars(self)["taus"] = taus
+        return self
 
     def _labelled(self, table: Array) -> pd.DataFrame:
         return pd.DataFrame(table, list(self.names), list(self.names))

@@ -286,6 +286,10 @@ class NestedArchimedean(_Tree):
         left = iter(parts)
         return rebuilt(self)
 
+    def pair_of(self, part: int) -> tuple[int, int]:
+        variables = list(self._nodes())[part].variables
+        return variables[0], variables[-1]
+
     def diagrams(self, names: Sequence[str]) -> list[Diagram]:
         nodes, links = list(self._nodes()), []
         for part, node in enumerate(nodes):

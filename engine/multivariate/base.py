@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from engine.arrays import Array, Numbers, Seed, as_generator, as_probabilities, labelled_like
-from engine.copulas import Copula, numeric
+from engine.copulas import Copula, numeric, unturned
 from engine.errors import InputError
 from engine.multivariate.diagrams import Diagram
 from engine.numerics.score_tables import normal_scores
@@ -147,6 +147,17 @@ class CopulaN(Value):
     def with_parts(self, parts: Sequence[Copula]) -> "CopulaN":
         """The same structure on other `parts`."""
         return self
+
+    def pair_of(self, part: int) -> tuple[int, int]:
+        """Two variables whose dependence that part shapes."""
+        return 0, 1
+
+    @property
+    def parameter_count(self) -> int:
+        """As AIC counts them. A model without parts has a correlation for each pair."""
+        if parts := self.parts():
+            return sum(len(unturned(part).parameters()) for part in parts)
+        return self.dim * (self.dim - 1) // 2 + len(self.parameters())
 
     def diagrams(self, names: Sequence[str]) -> list[Diagram]:
         """Its structure as trees, whose links point at `parts`."""

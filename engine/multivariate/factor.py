@@ -98,6 +98,10 @@ class FactorCopula(CopulaN):
     def with_parts(self, parts: Sequence[Copula]) -> CopulaN:
         return self.replace(links=parts)
 
+    def pair_of(self, part: int) -> tuple[int, int]:
+        others = (k for k in range(self.dim) if k != part)
+        return part, max(others, key=lambda k: abs(self.links[k].kendall_tau()))
+
     def diagrams(self, names: Sequence[str]) -> list[Diagram]:
         links = [Link(self.dim, k, k, f"Factor, {name}") for k, name in enumerate(names)]
         return [Diagram("Links to the factor", [*names, "Factor"], links)]

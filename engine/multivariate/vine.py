@@ -139,6 +139,9 @@ class Vine(CopulaN):
     def with_parts(self, parts: Sequence[Copula]) -> CopulaN:
         return self.replace(edges=[(*e[:3], c) for e, c in zip(self.edges, parts, strict=True)])
 
+    def pair_of(self, part: int) -> tuple[int, int]:
+        return self.edges[part][:2]
+
     def diagrams(self, names: Sequence[str]) -> list[Diagram]:
         found, nodes = [], {frozenset([k]): name for k, name in enumerate(names)}
         for level in range(self.trees):

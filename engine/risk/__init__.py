@@ -1,6 +1,6 @@
 """VaR, expected shortfall, their split between positions, and their bounds."""
 
-from engine.risk.capped import capped, capped_capital_curve
+from engine.risk.caps import Capped, capped, capped_capital_curve
 from engine.risk.draws import Draws, Stress, portfolio_draws
 from engine.risk.measures import expected_shortfall, square_root_rule, value_at_risk
 from engine.risk.portfolio import checked_weights, historical_risk, portfolio_risk, risk_from_draws

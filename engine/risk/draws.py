@@ -19,13 +19,21 @@ from engine.multivariate import Joint
 from engine.numerics.interpolation import linear
 from engine.numerics.score_tables import MAX_SCORE, log_gamma_quantile, student_scores
 from engine.numerics.sobol import SCRAMBLES, blocks
-from engine.supervision import checkpoint, stage
+from engine.supervision import stage
 
 # A variable, and the probability at which it is held.
 Given = tuple[int, float] | None
 Weights = tuple[float, ...]
 
-_PLAIN_SHARE = 0.25
+# Equal shares of the points are moved by these rows: a multiple of the pilot's shift, then shifts
+# of the two spare normals. The second mixture serves every stress, from none to the strongest.
+_MIXTURE = np.array([[0, 0, 0], [1, 0, 0], [1, 0, 0], [1, 0, 0]])
+_STRESS_MIXTURE = np.array(
+    [
+        *([0, 0, 0], [1, 0, 0], [1, 0, 0], [0.8, -1.3, 0]),
+        *([0.5, -2, 0], [0, -2.4, 0], [0.7, 0, -1.5], [0.5, -1.3, -1.3]),
+    ]
+)
 _ELITE = 0.05
 _TABLE = np.linspace(-MAX_SCORE, MAX_SCORE, 4097)
 
@@ -44,11 +52,18 @@ class Stress(NamedTuple):
     dependence: float = 0.0
     tail_weight: float = 0.0
 
-    def applied(self, scores: np.ndarray, start: int = 0) -> np.ndarray:
-        """`scores` ends in the two spare normals. `start` tells blocks of points apart."""
-        z, common, mixing = scores[:-2], scores[-2], scores[-1]
+    def applied(self, scores: np.ndarray, exposures: Array, start: int = 0) -> np.ndarray:
+        """`scores` ends in the two spare normals. `start` tells blocks of points apart.
+
+        The first spare moves the shock along the portfolio's `exposures`, so that a shift of it
+        leads to losses under either sign of the stress.
+        """
+        z, spare, mixing = scores[:-2], scores[-2], scores[-1]
         if share := abs(self.dependence):
-            shock = common if self.dependence > 0 else _own_shocks(z.shape, start)
+            shock = spare if exposures.sum() >= 0 else -spare
+            if self.dependence < 0:
+                own = np.random.default_rng(start).standard_normal(z.shape, np.float32)
+                shock = own + exposures[:, None, None] * (spare - np.tensordot(exposures, own, 1))
             z = math.sqrt(1 - share) * z + math.sqrt(share) * shock
         if self.tail_weight > 1e-6:
             df = 1 / self.tail_weight
@@ -57,8 +72,18 @@ class Stress(NamedTuple):
         return z
 
 
-def _own_shocks(shape: tuple[int, ...], start: int) -> np.ndarray:
-    return np.random.default_rng(start).standard_normal(shape, np.float32)
+def stressed_positions(
+    joint: Joint, weights: Weights, scores: np.ndarray, stress: Stress, start: int = 0
+) -> Array:
+    return positions_at(joint, weights, stress.applied(scores, _exposures(joint, weights), start))
+
+
+@cached
+def _exposures(joint: Joint, weights: Weights) -> Array:
+    """How much each position moves with its score, as a unit vector."""
+    low, high = positions_at(joint, weights, np.tile([-2.5, 2.5], (joint.dim, 1))).T
+    size = np.linalg.norm(high - low)
+    return (high - low) / size if size else np.eye(joint.dim)[0]
 
 
 def values_at(margin: Any, scores: np.ndarray) -> Array:
@@ -82,39 +107,44 @@ def positions_at(joint: Joint, weights: Weights, scores: np.ndarray) -> Array:
 
 
 def drawn_blocks(
-    joint: Joint, shift: Array, given: Given, depth: int, seed: int
+    joint: Joint, shift: Array, given: Given, stressed: bool, depth: int, seed: int = 0
 ) -> Iterator[tuple[slice, Array, Draws]]:
     """2**depth points of each scramble, in pieces: their places, their normals and their draws."""
     model, size = joint.model, float(np.linalg.norm(shift))
+    means = (_STRESS_MIXTURE if stressed else _MIXTURE) * [size, 1, 1]
     # Householder's mirror takes the first axis to the shift's direction.
     mirror = np.eye(1, shift.size)[0] - shift / max(size, 1e-300)
     mirror *= math.sqrt(2) / max(float(np.linalg.norm(mirror)), 1e-9)
+    spares = [1, 2] if stressed else [shift.size, shift.size + 1]
     for block in blocks(shift.size + 2, 1, depth, seed):
-        place = slice(block.start, block.start + block.size)
+        place, moved = slice(block.start, block.start + block.size), [0, *spares]
         normals = block.normals().reshape(-1, SCRAMBLES, block.size)
-        normals[0] += size * (np.arange(place.start, place.stop) >= _PLAIN_SHARE * 2**depth)
-        ratio = np.exp(size * normals[0] - size * size / 2)
-        own = normals[:-2] - mirror[:, None, None] * np.tensordot(mirror, normals[:-2], 1)
+        normals[moved] += means[np.arange(place.start, place.stop) * len(means) >> depth].T[:, None]
+        logs = np.tensordot(means, normals[moved], 1) - (means**2).sum(axis=1)[:, None, None] / 2
+        own = np.delete(normals, spares, axis=0)
+        own -= mirror[:, None, None] * np.tensordot(mirror, own, 1)
         with stage(block.start // block.size, 2**depth // block.size):
             scores = model.scores_given(own, *given) if given else model.scores(own)
-        likelihoods = 1 / (_PLAIN_SHARE + (1 - _PLAIN_SHARE) * ratio)
-        yield place, own, Draws(np.concatenate([scores, normals[-2:]]), likelihoods)
+        yield (
+            place,
+            own,
+            Draws(np.concatenate([scores, normals[spares]]), 1 / np.exp(logs).mean(axis=0)),
+        )
 
 
 @cached
-def loss_shift(joint: Joint, weights: Weights, tail: float, given: Given, stress: Stress) -> Array:
+def loss_shift(joint: Joint, weights: Weights, tail: float, given: Given) -> Array:
     """The mean of the normals behind the worst `tail` of outcomes, by cross-entropy steps."""
     shift = np.zeros(joint.model.streams_given if given else joint.model.streams)
     depth = 8 if shift.size <= 64 else 10
     for step in range(6):
-        checkpoint()
         pieces = [
             (
                 own.astype(np.float32),
-                positions_at(joint, weights, stress.applied(d.scores)).sum(0),
+                positions_at(joint, weights, d.scores[:-2]).sum(0),
                 d.likelihoods,
             )
-            for _, own, d in drawn_blocks(joint, shift, given, depth, 1000 + step)
+            for _, own, d in drawn_blocks(joint, shift, given, False, depth, 1 + step)
         ]
         normals, profits, chances = (np.concatenate(part, -1) for part in zip(*pieces, strict=True))
         order, chances = np.argsort(profits, axis=None), chances.ravel() / chances.size
@@ -126,16 +156,20 @@ def loss_shift(joint: Joint, weights: Weights, tail: float, given: Given, stress
     return shift
 
 
-def portfolio_draws(joint: Joint, weights: Weights, count: int, given: Given = None) -> Draws:
-    """Draws that serve every level and stress, and that move smoothly with the level `given`."""
-    pieces = drawn_blocks(joint, steady_shift(joint, weights, given), given, depth_for(count), 0)
+def portfolio_draws(
+    joint: Joint, weights: Weights, count: int, given: Given, stressed: bool
+) -> Draws:
+    """Draws that serve every level, and that move smoothly with the quantile `given`."""
+    pieces = drawn_blocks(
+        joint, steady_shift(joint, weights, given), given, stressed, depth_for(count)
+    )
     parts = zip(*(draws for *_, draws in pieces), strict=True)
     return Draws(*(np.concatenate(part, -1, dtype=np.float32) for part in parts))
 
 
 def steady_shift(joint: Joint, weights: Weights, given: Given) -> Array:
     anchor = given and (given[0], 0.02 if given[1] < 0.5 else 0.98)
-    return loss_shift(joint, weights, 0.015, anchor, Stress())
+    return loss_shift(joint, weights, 0.015, anchor)
 
 
 def depth_for(count: int) -> int:

@@ -25,6 +25,7 @@ from engine.risk.draws import (
     loss_shift,
     positions_at,
     steady_shift,
+    stressed_positions,
     values_at,
 )
 from engine.risk.report import PortfolioRisk, read_tail
@@ -101,7 +102,7 @@ def portfolio_risk(
         _MOST_DRAWS, _MOST_NUMBERS // joint.dim, _MOST_WORK // (len(joint.model.parts()) + 1)
     )
     deepest, depth = depth_for(most + 1) - 1, 10
-    shift = loss_shift(joint, held, tail, fixed, stress)
+    shift = loss_shift(joint, held, tail, fixed)
     while True:
         with stage(int(depth > 10), 2):
             risk = _simulated(joint, held, level, stress, fixed, shift, depth)
@@ -122,9 +123,10 @@ def _simulated(
 ) -> PortfolioRisk:
     likelihoods = np.empty((SCRAMBLES, 2**depth))
     positions, unit = np.empty((joint.dim, *likelihoods.shape), np.float32), _unit(joint, weights)
-    for place, _, draws in drawn_blocks(joint, shift, given, depth, 0):
-        scores = stress.applied(draws.scores, place.start)
-        positions[..., place] = positions_at(joint, weights, scores) / unit
+    for place, _, draws in drawn_blocks(joint, shift, given, any(stress), depth):
+        positions[..., place] = (
+            stressed_positions(joint, weights, draws.scores, stress, place.start) / unit
+        )
         likelihoods[:, place] = draws.likelihoods
     return _report(joint, weights, level, positions, likelihoods, unit, given)
 
@@ -133,7 +135,7 @@ def risk_from_draws(
     joint: Joint, weights: Weights, level: float, draws: Draws, stress: Stress, given: Given = None
 ) -> PortfolioRisk:
     """`portfolio_risk` on draws already made, for a slider."""
-    positions = positions_at(joint, weights, stress.applied(draws.scores))
+    positions = stressed_positions(joint, weights, draws.scores, stress)
     return _report(joint, weights, level, positions, draws.likelihoods, 1.0, given)
 
 
@@ -214,7 +216,7 @@ def historical_risk(returns: Any, weights: Any, level: float = 0.99) -> Portfoli
     Returns
     -------
     PortfolioRisk
-        Errors are 95% bounds on the sampling error, from 16 stretches of rows.
+        Errors are 95% bounds on the sampling error, if the rows are independent.
 
     Examples
     --------
@@ -232,12 +234,10 @@ def historical_risk(returns: Any, weights: Any, level: float = 0.99) -> Portfoli
             "level",
         )
     profits, padded = (sample.values * held).T, rows + -rows % SCRAMBLES
-    # Spare places are spread over the stretches, and repeat a row at no weight.
-    places = np.arange(padded) * rows // padded
-    likelihoods = (np.diff(places, prepend=-1) * (padded / rows)).reshape(SCRAMBLES, -1)
-    found = read_tail(
-        profits[:, places].reshape(dim, SCRAMBLES, -1), likelihoods, tail, _HISTORY_SPREAD
-    )
+    # Rows are dealt into groups in turn. The last places repeat a row, at no weight.
+    places = np.arange(padded).reshape(-1, SCRAMBLES).T
+    likelihoods = (places < rows) * (padded / rows)
+    found = read_tail(profits[:, places % rows], likelihoods, tail, _HISTORY_SPREAD)
     worst, shares = np.sort(profits), np.clip(rows * tail - np.arange(rows), 0, 1) / (rows * tail)
     found["alone"] = 0.0 - worst[:, min(int(rows * tail + 1e-9), rows - 1)]
     found["shortfall_alone"] = 0.0 - worst @ shares

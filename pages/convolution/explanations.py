@@ -35,7 +35,8 @@ $$\mathrm{VaR}_\alpha = -F_Z^{-1}(1-\alpha), \qquad
 \mathrm{ES}_\alpha = -\frac{1}{1-\alpha}\int_0^{1-\alpha} F_Z^{-1}(p)\,dp$$
 
 Either risk $R$ splits as $R = a\,\partial_a R + b\,\partial_b R$, by Euler's theorem. A curve of
-capital $(k_1, k_2)$ keeps $P(aX \le -k_1,\ bY \le -k_2)$ fixed.
+capital $(k_1, k_2)$ keeps $P(aX \le -k_1,\ bY \le -k_2)$ fixed. Under a cap, that chance is
+conditional on $Z \ge -\mathrm{VaR}_\beta$.
 """
 
 TAU = r"""
@@ -110,11 +111,15 @@ def risk_code(state: State) -> str:
         "Expected shortfall": "report.expected_shortfall.total",
         "Diversification benefit": "report.value_at_risk.benefit",
     }
+    curve = f"capital_curve(z, {state.level})"
+    if state.capped:
+        readings["Cap"] = f"z.value_at_risk({state.cap})"
+        curve = f"capped_capital_curve(z, {state.level}, {state.cap})"
     return (
         f"{_define_sum(state)}"
         f"report = cs.risk_report(z, {state.level})\n"
         f"{printed(readings)}print(report)\n"
-        f"print(np.column_stack(cs.capital_curve(z, {state.level})))"
+        f"print(np.column_stack(cs.{curve}))"
     )
 
 

@@ -25,6 +25,10 @@ PRESETS = [
         {"Frank": _BONDS | {"copula": "Frank(theta=9.529)"}},
     ),
     Preset(
+        "Bond portfolio: a cap on the total loss",
+        _BONDS | {"view": "risk", "copula": "Frank(theta=9.529)", "capped": "1"},
+    ),
+    Preset(
         "Heavy tails: VaR is not subadditive",
         {
             "view": "risk",

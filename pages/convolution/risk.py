@@ -23,7 +23,7 @@ from engine import Array, cached
 from engine.convolution import CLOSE, DISPLAY, Sum
 from engine.margins import Scores
 from engine.numerics import Estimate
-from engine.risk import Breakdown, capital_curves, report_within, var_under_each
+from engine.risk import Breakdown, Capped, capital_curves, capped, report_within, var_under_each
 from pages.convolution.controls import chosen_sum, term_names
 from pages.convolution.drawing import (
     SIGN_CONVENTION,
@@ -67,22 +67,26 @@ def _capital_range(term: Scores, level: float) -> tuple[float, float]:
     return rounded_range([least, min(outer, alone + 0.5 * (alone - least))])
 
 
-def _capital_chart(z: Sum, level: float, names: tuple[str, str]) -> Chart:
+def _capital_chart(z: Sum, level: float, names: tuple[str, str], limit: Capped | None) -> Chart:
     chances = (((1 - level) * factor, colour) for factor, colour in ((5, 2), (1, 0), (0.2, 1)))
     colours = {tail: colour for tail, colour in chances if tail < 1}
-    curves = capital_curves(z, tuple(colours))
+    curves = limit.curves(tuple(colours)) if limit else capital_curves(z, tuple(colours))
     layers: list[Layer] = [
         Line(*curve, percent(tail), colour=colour, width=1.6 if colour else 2.8)
         for curve, (tail, colour) in zip(curves, colours.items(), strict=True)
     ]
-    unlinked = cs.capital_curve(z.replace(link=cs.Independence()), level)
-    label = f"{percent(1 - level)} if independent"
-    layers.append(Line(*unlinked, label, colour="muted", dash="dash", width=1.4))
+    beside = cs.capital_curve(z if limit else z.replace(link=cs.Independence()), level)
+    label = f"{percent(1 - level)} {'with no cap' if limit else 'if independent'}"
+    layers.append(Line(*beside, label, colour="muted", dash="dash", width=1.4))
     x, y = (
         Axis(f"capital for {name}", _capital_range(term, level))
         for name, term in zip(names, (z.pair().x, z.pair().y), strict=True)
     )
     caption = "Along a curve, the chance that both amounts are lost together stays the same."
+    if limit and x.range:
+        ends = np.array(x.range)
+        layers.append(Line(ends, limit.cap - ends, "The cap", colour="ink", dash="dot", width=1.2))
+        caption = f"{caption} It is the chance given that the total stays within the cap."
     return Chart("Allocating capital", x, y, layers, caption=caption)
 
 
@@ -102,11 +106,22 @@ def draw_risk(state: State) -> Result:
     if benefit.value < -max(benefit.error, 1e-6 * spread):
         text = "VaR is not subadditive here: the sum needs more capital than its two terms apart."
         notes.append(Note(text, warning=True))
+    limit, cap = None, []
+    if state.capped:
+        most = z.loss_at(state.cap, DISPLAY)
+        limit = capped(z, most.value, state.cap)
+        cap = [Reading("Cap", amount(most, spread), "The most that the two may lose together.")]
+        notes.append(
+            Note(
+                "Near the cap, one term can lose more only if the other loses less, so no curve "
+                "crosses it. The table and the bars are without the cap."
+            )
+        )
     return Result(
         [
             Table(f"Risk at {percent(state.level)}", ["", "VaR", "Expected shortfall"], cells),
             _shares_chart(at_risk, names),
-            _capital_chart(z, state.level, names),
+            _capital_chart(z, state.level, names, limit),
         ],
         [
             Reading("VaR", amount(at_risk.total, spread)),
@@ -116,6 +131,7 @@ def draw_risk(state: State) -> Result:
                 amount(benefit, spread),
                 "The terms' own VaRs added up, less the VaR of the sum.",
             ),
+            *cap,
         ],
         notes,
         layout="ac/bc",

@@ -17,7 +17,7 @@ from engine.margins.law import tail_share
 from engine.numerics.quadrature import gauss_panels
 from engine.numerics.roots import solve_increasing
 
-_RAYS = 2.5 * np.sinh(np.linspace(-2, 2, 21)) / np.sinh(2)
+_RAYS = 2.5 * np.sinh(np.linspace(-3.5, 3.5, 25)) / np.sinh(3.5)
 _PANELS = np.linspace(0, 1, 9)
 
 
