@@ -117,7 +117,8 @@ class CompoundPoisson(JumpProcess):
         return spread if math.isinf(spread) else self.intensity * (spread + self.sizes.mean() ** 2)
 
     def _tail(self, x: Array) -> Array:
-        return self.intensity * np.where(x < 0, self.sizes.cdf(x), self.sizes.sf(x))
+        below, above = np.asarray(self.sizes.cdf(x)), np.asarray(self.sizes.sf(x))
+        return self.intensity * np.where(x < 0, below, above)
 
     def _sizes(self, levels: Array) -> Array:
         shares, up = np.clip(np.abs(levels) / self.intensity, _TINY, 1), levels > 0
@@ -139,7 +140,7 @@ class CompoundPoisson(JumpProcess):
             scores = 4 * np.sinh(
                 np.linspace(-np.arcsinh(top / 4), 0.95, count * 2 // (1 + len(rates)))
             )
-            levels: Array = np.append(rate * special.ndtr(scores), rate)
+            levels = np.append(rate * special.ndtr(scores), rate)
             inner = levels[:-1, None] + np.diff(levels)[:, None] * nodes
             means = np.abs(self._sizes(sign * inner)) @ weights
             sizes = np.abs(self._sizes(sign * np.minimum(levels, rate * (1 - 1e-12))))

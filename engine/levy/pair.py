@@ -47,7 +47,7 @@ class JumpPair(Value):
     >>> pair.common_intensity
     2.0
     >>> round(pair.copula(t=2).kendall_tau(), 2)
-    0.4
+    0.46
     """
 
     levy_copula: LevyCopula

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import PchipInterpolator
 
 import engine as cs
 from components.controls.sources import require_source
@@ -31,7 +31,7 @@ from engine.levy import SIZE_LAWS, JumpFit, loss_table, sketched_total
 from pages.jumps import paths, sizes
 from pages.jumps.controls import as_edits, chosen_pair, fitting, uploaded
 
-_THETAS = np.array([0.1, 0.17, 0.3, 0.55, 1.1, 3, 10])
+_THETAS = np.array([0.1, 0.18, 0.33, 0.6, 1.2, 2.6, 10])
 _EXAMPLE_YEARS, _MOST_DOTS = 25, 3000
 _EXAMPLE = cs.JumpPair(
     cs.ClaytonLevy(1.2),
@@ -83,7 +83,10 @@ def _theta_chart(varied: cs.JumpPair, level: float, marks: list[Layer], seen: li
     names = ("VaR", "Expected shortfall")
     layers: list[Layer] = [
         Line(
-            paths.THETAS, CubicSpline(np.log(_THETAS), curve)(np.log(paths.THETAS)), name, colour=k
+            paths.THETAS,
+            PchipInterpolator(np.log(_THETAS), curve)(np.log(paths.THETAS)),
+            name,
+            colour=k,
         )
         for k, (name, curve) in enumerate(zip(names, curves, strict=True))
         if np.isfinite(curve).all()
@@ -159,7 +162,7 @@ def _summary(pair: cs.JumpPair, level: float) -> tuple[list[float], list[Reading
         ),
     ]
     years = f"One year in {1 / (1 - level):,.4g}".replace("1e+04", "10,000")
-    text = f"{years} loses more than {Number(var, digits=digits).text()}"
+    text = f"{years} loses more than {Number(var, risk.value_at_risk_error, digits=digits).text()}"
     if apart.value_at_risk > 0:
         change = var / apart.value_at_risk - 1
         side = "below" if change < -5e-4 else "above"
@@ -198,7 +201,7 @@ def _draw_fit(state: State) -> Result:
     notes[0] = Note(f"{notes[0].text} {caveat}", actions={"Put it on the sliders": as_edits(pair)})
     notes += [*(Note(text, warning=True) for text in fitted.notes), Note(" ".join(source))]
     panels = [
-        sizes.size_chart(pair, amounts[::every], names, caption),
+        sizes.size_chart(pair, amounts[::every], names, caption, whole=True),
         by_theta,
         _fit_table(fitted, names),
     ]

@@ -50,11 +50,15 @@ def simulated(state: State, pair: cs.JumpPair, years: float, terms: float) -> Ju
     return pair.simulate(years, state.seed, terms)
 
 
-def path_chart(jumps: Jumps, value: str) -> Chart:
+def _counted(jumps: Jumps, above: tuple[float, float] | None) -> np.ndarray:
+    return (jumps.sizes > above).all(axis=1) if above else jumps.common
+
+
+def path_chart(jumps: Jumps, value: str, above: tuple[float, float] | None = None) -> Chart:
     times = np.concatenate([[0], np.repeat(jumps.times, 2), [jumps.horizon]])
     values = jumps.at(times)
     values[1:-1:2] -= jumps.sizes
-    common = np.flatnonzero(jumps.common)
+    common = np.flatnonzero(_counted(jumps, above))
     largest = np.argsort(-np.abs(jumps.sizes[common]).min(axis=1))[:_MOST_MARKED]
     when = jumps.times[common[largest]]
     after = jumps.at(when)
@@ -115,7 +119,7 @@ def _rate_chart(state: State, pair: cs.JumpPair, rate: float) -> Chart:
     most = 12 if above else min(sum(p.intensities) for p in (pair.first, pair.second))
     layers = [
         Line(THETAS, _rates_by_theta(across_theta(state, pair))),
-        Rule("every jump of the rarer", y=most),
+        Rule("all of them" if above else "every jump of the rarer", y=most),
         marker(state, rate),
     ]
     y = Axis("common jumps a year", (0, 1.12 * most))
@@ -138,7 +142,7 @@ def draw(state: State) -> Result:
     rate = common_rate(pair, above)
     readings = [
         Reading("Common jumps a year", Number(rate, digits=3)),
-        Reading("Common jumps in this path", Number(int(jumps.common.sum()), digits=0)),
+        Reading("Common jumps in this path", Number(int(_counted(jumps, above).sum()), digits=0)),
     ]
     shares = []
     for name, process in zip(NAMES, (pair.first, pair.second), strict=True):
@@ -155,14 +159,15 @@ def draw(state: State) -> Result:
     if state.copula != PARETO_OPENING:
         text = "An ordinary copula joins values, not jumps. Yours is on the Pareto view."
         notes.append(Note(text, actions={"Open it": {"view": "pareto"}}))
-    panels = [path_chart(jumps, "sum of jumps"), _rate_chart(state, pair, rate)]
+    panels = [path_chart(jumps, "sum of jumps", above), _rate_chart(state, pair, rate)]
     return Result(panels, readings, notes, layout="aab")
 
 
 def python(state: State) -> str:
     pair = chosen_pair(state)
     above = thresholds(pair)
-    readings = {"Common jumps a year": "rate", "Common jumps in this path": "path.common.sum()"}
+    counted = f"(path.sizes > {above}).all(axis=1)" if above else "path.common"
+    readings = {"Common jumps a year": "rate", "Common jumps in this path": f"{counted}.sum()"}
     for name in ("first", "second"):
         own = 12 if above else f"sum(pair.{name}.intensities)"
         readings[f"Share of the {name}'s jumps"] = f"rate / {own}"

@@ -35,19 +35,23 @@ def _rate(process: cs.JumpProcess) -> float:
 
 
 @cached
-def _axis(process: cs.JumpProcess, title: str) -> tuple[Axis, Array]:
+def _axis(process: cs.JumpProcess, title: str, largest: float) -> tuple[Axis, Array]:
     down, up = kept_rates(process, _TERMS)
     if down > 1e-3 * up:
         reach = round_up([size_beyond(process, 0.01 * rate) for rate in (-down, up) if rate])
         nodes = np.linspace(-reach, reach, _NODES)
         return Axis(title, (-reach, reach)), nodes
-    high = round_up(size_beyond(process, 1e-3 * up))
+    high = round_up([size_beyond(process, 1e-3 * up), largest])
     low = max(1 / round_up(1 / max(size_beyond(process, 0.997 * up), 1e-12 * high)), 1e-6 * high)
     return Axis(title, (low, high), log=True), np.geomspace(low, high, _NODES)
 
 
-def size_chart(pair: cs.JumpPair, sizes: Array, names: tuple[str, ...], caption: str) -> Chart:
-    (x, across), (y, up) = _axis(pair.first, names[0]), _axis(pair.second, names[1])
+def size_chart(
+    pair: cs.JumpPair, sizes: Array, names: tuple[str, ...], caption: str, whole: bool = False
+) -> Chart:
+    """The axes follow the model, unless they must reach the `whole` of the sizes."""
+    largest = sizes.max(axis=0).tolist() if whole else [0, 0]
+    (x, across), (y, up) = map(_axis, (pair.first, pair.second), names, largest)
     most = round_up(min(_rate(pair.first), _rate(pair.second)))
     tails = pair.tail(across[:, None], up)
     field = Field(across, up, tails, "a year beyond", Scale(most / 1e3, most * 10, log=True))
