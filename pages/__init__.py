@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pages import (
     convolution,
+    credit,
     data,
     evolution,
     families,
@@ -19,7 +20,7 @@ from pages import (
 JOBS = {
     "Explore a copula": (families.page, evolution.page, processes.page, fourier.page, jumps.page),
     "Analyse my data": (portfolio.page, data.page, convolution.page),
-    "Price a product": (pricing.page,),
+    "Price a product": (pricing.page, credit.page),
 }
 
 PAGES = (home.page, *(page for listed in JOBS.values() for page in listed))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from components.controls.base import Control, Widget
 from components.state import State
 from engine import InputError
+from engine.data.upload_store import upload_store
 
 MAX_UPLOAD_BYTES = 50 * 2**20
 _MAX_FILES = 50
@@ -18,6 +19,14 @@ class UploadedFile(NamedTuple):
 
     hash: str
     name: str
+
+    def content(self) -> bytes:
+        found = upload_store().get(self.hash)
+        if found is None:
+            raise InputError(
+                f"The upload of {self.name} has expired or was deleted. Add the same file again."
+            )
+        return found
 
 
 @dataclass(frozen=True)

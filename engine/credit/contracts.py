@@ -1,7 +1,7 @@
 """Tranches and k-th-to-default swaps, priced from the expected losses at their payment dates."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -65,6 +65,15 @@ class CreditContract(Value):
 
     maturity: float = parameter("T", "maturity", MATURITIES, typical=(1, 10), start=5)
 
+    if TYPE_CHECKING:
+        # Each contract has it as its last field.
+        @property
+        def running(self) -> float: ...
+
+    @property
+    def label(self) -> str:
+        raise NotImplementedError
+
     def flows(self, pool: Pool, model: Model, accuracy: Accuracy) -> tuple[Array, Array, Array]:
         """Expected by each payment date: what is paid, the notional written off, and the error."""
         raise NotImplementedError
@@ -80,11 +89,10 @@ class CreditContract(Value):
         self, market: CreditMarket, method: str | None, effort: int | None, seed: int
     ) -> Quote:
         exact = isinstance(require_market(market).model, FactorModel)
-        if method is not None:
-            one_of("method", method, ["exact" if exact else "simulation"])
-        legs, running = self.legs(market, effort, seed), self.running  # type: ignore[attr-defined]
-        how = "exact" if exact else "simulation"
-        return Quote(legs.upfront(running), legs.upfront_error(running), how)  # type: ignore[arg-type]
+        how: Literal["exact", "simulation"] = "exact" if exact else "simulation"
+        one_of("method", method or how, [how])
+        legs = self.legs(market, effort, seed)
+        return Quote(legs.upfront(self.running), legs.upfront_error(self.running), how)
 
     @property
     def _dates(self) -> tuple[float, ...]:
@@ -311,7 +319,7 @@ def spread_deltas(
 
     def gain(contract: CreditContract) -> float:
         before = contract.legs(market, effort, seed)
-        running = getattr(contract, "running", 0) or before.spread
+        running = contract.running or before.spread
         after = contract.legs_on(wider, market.model, market.rate, accuracy)
         return after.upfront(running) - before.upfront(running)
 

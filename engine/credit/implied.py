@@ -3,12 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import CubicSpline
 
 from engine.arrays import Array
 from engine.caching import cached
@@ -23,10 +21,9 @@ from engine.errors import InputError
 from engine.supervision import stage
 
 MOST_CORRELATION = 0.999
-CORRELATION_ERROR = 1e-4
 # Prices are smooth in the angle whose sine is the loading.
 _LAST_ANGLE = math.asin(math.sqrt(MOST_CORRELATION))
-_FINE = np.linspace(0, _LAST_ANGLE, 401)
+_FINE = np.linspace(0, _LAST_ANGLE, 1601)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +111,7 @@ def implied_correlations(
     for t, upfront in sorted(zip(tranches, upfronts, strict=True), key=lambda q: q[0].attach):
         if t.attach not in angles or t.detach >= top - 1e-12:
             continue
-        below = CubicSpline(_FINE, value(t.attach, t.running))(angles[t.attach])
+        below = np.interp(angles[t.attach], _FINE, value(t.attach, t.running))
         roots = _roots((value(t.detach, t.running) - below) / (t.detach - t.attach) - upfront)
         if len(roots) == 1:
             angles.setdefault(t.detach, roots[0])
@@ -140,15 +137,12 @@ def _roots(gap: Array) -> list[float]:
     clear = np.flatnonzero(np.abs(gap) > 2e-7)
     if not clear.size:
         return []
-    spline, found = CubicSpline(_FINE, gap), []
     # Independence is a quote's root if it fits, though no sign changes there.
-    if clear[0] > 0 and abs(_FINE[clear[0]]) < 0.02:
-        found.append(0.0)
-    for low, high in pairwise(clear.tolist()):
-        if gap[low] * gap[high] < 0:
-            roots = spline.roots(extrapolate=False)
-            found.append(float(np.median(roots[(roots >= _FINE[low]) & (roots <= _FINE[high])])))
-    return found
+    at_zero = [0.0] if 0 < _FINE[clear[0]] < 0.02 else []
+    change = np.flatnonzero(gap[clear[:-1]] * gap[clear[1:]] < 0)
+    low, high = clear[change], clear[change + 1]
+    share = gap[low] / (gap[low] - gap[high])
+    return at_zero + (_FINE[low] + share * (_FINE[high] - _FINE[low])).tolist()
 
 
 def _why(tranche: Tranche, upfront: float, values: Array, found: tuple[float, ...]) -> str:
@@ -157,7 +151,7 @@ def _why(tranche: Tranche, upfront: float, values: Array, found: tuple[float, ..
         listed = " and ".join(f"{correlation:.1%}" for correlation in found)
         return (
             f"{start} has {'two' if len(found) == 2 else 'several'} compound correlations, "
-            f"{listed}: its value rises and then falls with correlation. Use the base correlation."
+            f"{listed}: its value rises, then falls."
         )
     if np.abs(values - upfront).min() < 4e-7:
         return f"{start} has no compound correlation: its value hardly depends on correlation."

@@ -114,7 +114,9 @@ def simulated_scores(copula: CopulaN, accuracy: Accuracy) -> Iterator[Array]:
     blocks = accuracy.paths // _BLOCK
     for block in range(blocks):
         checkpoint(block / blocks)
-        yield _block_of_scores(copula, accuracy.seed, block)
+        # A draft is the first block alone, and reads it several times.
+        draw = cached(_block_of_scores) if block == 0 else _block_of_scores
+        yield draw(copula, accuracy.seed, block)
 
 
 def _block_of_scores(copula: CopulaN, seed: int, block: int) -> Array:

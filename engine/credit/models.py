@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 from engine.arrays import Array
 from engine.convolution.checkerboards import Board
 from engine.convolution.parts import LOWER, UPPER, parts
-from engine.copulas import Copula, Gaussian, Independence
+from engine.copulas import Clayton, Copula, Gaussian, Independence, StudentT
 from engine.copulas.base import Curve, require_copula
 from engine.credit.frailties import FAMILIES, frailty_law
 from engine.errors import InputError
@@ -19,7 +19,7 @@ from engine.recipes import register
 from engine.values import Value
 
 # Where the first panels meet. They are finer in the bad states, where defaults cluster.
-_EDGES = np.array([-4.2, -2.2, -0.3, 2.7])
+_EDGES = np.array([-4.6, -3, -1.5, 0.3, 3])
 # From this many names on, a link is asked for a table, which some work out far faster.
 _NAMES_WORTH_A_GRID = 8
 
@@ -83,11 +83,15 @@ class OneFactor(FactorModel):
             return lambda row, z: ndtr(thresholds[row] - slope * z[:, None])
         if p.shape[1] < _NAMES_WORTH_A_GRID:
             return lambda row, z: link.hfunc2(p[row], ndtr(z)[:, None])
+        # These formulas broadcast, so each name and each node is transformed only once.
+        direct = isinstance(link, StudentT | Clayton) and 0 < p.min() <= p.max() < 1
+        hfunc2 = link._hfunc2 if direct else link.hfunc2
 
         def by_row(row: np.ndarray, z: Array) -> Array:
             starts = np.flatnonzero(np.diff(row, prepend=-1))
             runs = zip(row[starts], np.split(ndtr(z), starts[1:]), strict=True)
-            return np.vstack([link.hfunc2(p[at], v[:, None]) for at, v in runs])
+            with np.errstate(all="ignore"):
+                return np.clip(np.vstack([hfunc2(p[at], v[:, None]) for at, v in runs]), 0, 1)
 
         return by_row
 

@@ -1,6 +1,7 @@
 """Cumulative loss by C-convolution (Cherubini, Gobbi, Mulinacci and Romagnoli, 2012, 6.8)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,8 @@ from engine.errors import InputError
 from engine.parameters import Domain
 from engine.supervision import checkpoint
 
-# A grid half as fine errs about four times as much, so the error is a third of their gap.
-_SAFETY = 0.75
+# Errors are the gaps to grids this many times coarser. Two cannot both agree by chance.
+_COARSER = (2, 3)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +34,7 @@ class CumulativeLoss:
     # By year, the names' own expected loss. The law's falls short where it is cut off at the top.
     names_mean: Array
     rate: float
-    coarser: "CumulativeLoss | None" = None
+    coarser: "tuple[CumulativeLoss, ...]" = ()
 
     def __repr__(self) -> str:
         return f"<cumulative loss over {len(self.chances)} years>"
@@ -63,7 +64,7 @@ class CumulativeLoss:
     def value_at_risk_error(self, level: float = 0.99) -> Array:
         found = self.value_at_risk(level)
         spacing = np.interp(found, self.losses[1:], np.diff(self.losses))
-        return _SAFETY * np.abs(found - (self.coarser or self).value_at_risk(level)) + spacing / 4
+        return _gap(found, [law.value_at_risk(level) for law in self.coarser]) + spacing / 2
 
     def legs(self, tranche: Tranche) -> Legs:
         """Within a year, a tranche's expected loss is taken to grow evenly."""
@@ -73,26 +74,34 @@ class CumulativeLoss:
                 "tranche",
             )
         dates, years = payment_dates(tranche.maturity), np.append(0, self.years)
-        lost, rough = (
+        lost, *rough = (
             np.interp(dates, years, np.append(0, law._tranche_loss(tranche)))
-            for law in (self, self.coarser or self)
+            for law in (self, *self.coarser)
         )
-        return Legs.of(dates, self.rate, lost, lost, _SAFETY * np.abs(lost - rough) + 1e-4 * lost)
+        return Legs.of(dates, self.rate, lost, lost, _gap(lost, rough) + 2e-4 * lost)
 
     def spreads(self, tranche: Tranche) -> Array:
         """The par spread of the same tranche, to each year's end."""
-        return np.array([self.legs(tranche.replace(maturity=t)).spread for t in self.years])
+        lost = np.append(0, self._tranche_loss(tranche))
+        found = []
+        for dates in map(payment_dates, self.years):
+            by_date = np.interp(dates, np.append(0, self.years), lost)
+            found.append(Legs.of(dates, self.rate, by_date, by_date, 0 * dates).spread)
+        return np.array(found)
 
     def summary(self, level: float = 0.99) -> pd.DataFrame:
         columns = {"expected loss": self.mean(), "value at risk": self.value_at_risk(level)}
         columns["its error"] = self.value_at_risk_error(level)
         return pd.DataFrame(columns, pd.Index(self.years.astype(int), name="year"))
 
+    @cached_property
+    def _calls(self) -> Array:
+        return self.chances @ np.maximum(self.losses[:, None] - self.losses, 0)
+
     def _tranche_loss(self, tranche: Tranche) -> Array:
         # Calls are read by parabolas through the grid, so their error does not depend on where
         # a strike falls between two points.
-        calls = self.chances @ np.maximum(self.losses[:, None] - self.losses, 0)
-        ends = []
+        calls, ends = self._calls, []
         for strike in np.minimum([tranche.attach, tranche.detach], self.losses[-1]):
             middle = np.clip(np.abs(self.losses - strike).argmin(), 1, self.losses.size - 2)
             near = slice(middle - 1, middle + 2)
@@ -139,12 +148,20 @@ def cumulative_loss(
     pool = market.pool
     names_mean, top = pool.chances(np.arange(1.0, years + 1)) @ pool.losses, pool.losses.sum()
     yearly = tuple((np.diff(names_mean, prepend=0) / top).tolist())
-    law = None
-    for size in (points // 2, points):
+
+    def on_grid(size: int, *coarser: CumulativeLoss) -> CumulativeLoss:
         chances = _convolved(_yearly_laws(model, yearly, size), in_time)
-        law = CumulativeLoss(top * _grid(size), chances, names_mean, market.rate, law)
-    assert law is not None
-    return law
+        return CumulativeLoss(top * _grid(size), chances, names_mean, market.rate, coarser)
+
+    return on_grid(points, *(on_grid(points // times) for times in _COARSER))
+
+
+def _gap(fine: Array, coarser: list[Array]) -> Array:
+    """Between first and second order, a grid errs by less than its gap to one half as fine."""
+    gaps = [
+        np.abs(rough - fine) / (times - 1) for rough, times in zip(coarser, _COARSER, strict=True)
+    ]
+    return np.max(gaps, axis=0)
 
 
 def _grid(size: int) -> Array:

@@ -36,6 +36,11 @@ class _Elliptical(CopulaN):
     def dim(self) -> int:
         return len(self.corr)
 
+    @property
+    def nbytes(self) -> int:
+        """For the cache, which would otherwise walk every entry."""
+        return 80 * self.dim**2
+
     def kendall_tau(self) -> float:
         pairs = self._matrix[np.triu_indices(self.dim, 1)]
         return float(2 / np.pi * np.arcsin(pairs).mean())

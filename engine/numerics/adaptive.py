@@ -58,9 +58,9 @@ def normal_means(
 ) -> tuple[Array, Array]:
     """Means by (row, component), and for each row the largest error of their running sum.
 
-    For a law, that bounds the error in the mean of any monotone payoff in [0, 1].
-    `width` is the count of components. The tolerance holds for each panel. An integrand that is
-    rough everywhere uses up a budget of splits, and then shows in the error.
+    For a law, that bounds the error in the mean of any monotone payoff in [0, 1]. `width` is the
+    count of components. An integrand that is rough everywhere uses up a budget of splits, and its
+    error then stays above the tolerance.
     """
     rows = int(panels.row.max()) + 1
     means, errors = np.zeros((rows, width)), np.zeros(rows)
@@ -71,7 +71,8 @@ def normal_means(
     while pending:
         for part in _chunks(pending.pop(0), width * _ORDER):
             sums, error = _lobatto(function, part)
-            split = (error > tolerance) & (part.high - part.low > _NARROWEST)
+            allowed = tolerance / (1 + splits[part.row] / 8)
+            split = (error > allowed) & (part.high - part.low > _NARROWEST)
             split &= splits[part.row] < _MOST_SPLITS_A_ROW
             splits += np.bincount(part.row[split], minlength=rows)
             _add_by_row(means, part.row[~split], sums[~split])
@@ -112,7 +113,8 @@ def _lobatto(function: Integrand, panels: Panels) -> tuple[Array, Array]:
     sizes = np.abs(found[:, 1:].cumsum(axis=2)).max(axis=2).reshape(-1, 3, 2).sum(axis=2) + 1e-300
     fall = np.minimum((sizes[:, 1:] / sizes[:, :-1]).max(axis=1), 1)
     # Coefficients that fall steadily go on falling to degree 23, to which the rule is exact.
-    error = sizes[:, 2] * np.minimum(1.25 * fall, 1) ** 6
+    # Those of a kink fall by half or less, and earn no such credit.
+    error = sizes[:, 2] * np.minimum(2 * fall, 1) ** 8
     return found[:, 0] * mass[:, None], error * mass
 
 

@@ -25,7 +25,7 @@ class Quote:
 
     value: float
     error: float
-    method: Method | Literal["exact"]
+    method: Method | Literal["exact", "simulation"]
 
     def __float__(self) -> float:
         return self.value
