@@ -6,6 +6,7 @@ from pages import (
     convolution,
     credit,
     data,
+    dynamics,
     evolution,
     families,
     fourier,
@@ -19,7 +20,7 @@ from pages import (
 # By what the user came to do.
 JOBS = {
     "Explore a copula": (families.page, evolution.page, processes.page, fourier.page, jumps.page),
-    "Analyse my data": (portfolio.page, data.page, convolution.page),
+    "Analyse my data": (portfolio.page, data.page, dynamics.page, convolution.page),
     "Price a product": (pricing.page, credit.page),
 }
 

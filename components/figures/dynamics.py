@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from components.figures.dated import ThinnedChart, thinned
+from components.figures.dated import ThinnedChart, position, thinned
+from components.figures.encoding import is_numeric
 from components.figures.layers import Band, Layer, Line, Points
 from components.figures.panels import Chart
 from components.figures.scales import Axis
@@ -17,7 +18,9 @@ MOST_POINTS = 360
 
 
 def time_axis(index: pd.Index) -> Axis:
-    return Axis("" if isinstance(index, pd.DatetimeIndex) else "row")
+    dated = isinstance(index, pd.DatetimeIndex)
+    span = (position(index[0]), position(index[-1])) if dated or is_numeric(index) else None
+    return Axis("" if dated else "row", span)
 
 
 def series_line(series: pd.Series, name: str, most: int = MOST_POINTS, **look: object) -> Line:

@@ -77,9 +77,9 @@ def forecast_risk(
         raise InputError(f"At this level, use at least {needed:,} paths.", "paths")
     models, variances = [v.model for v in volatilities], [v.next**2 for v in volatilities]
     laws = [Innovation.of(v.model, np.asarray(v.residuals), reshape) for v in volatilities]
-    mean, profit, rows = float(held @ [model.mu for model in models]), np.zeros(int(paths)), []
+    drift, profit, rows = float(held @ [model.mu for model in models]), np.zeros(int(paths)), []
     for _, uniforms in steps:
-        profit += mean
+        profit += drift
         for i, model in enumerate(models):
             shock = np.sqrt(variances[i]) * laws[i].quantile(uniforms[:, i])
             variances[i] = model.next_variance(variances[i], shock)
@@ -87,6 +87,9 @@ def forecast_risk(
         rows.append(_tail(np.sort(profit), 1 - level))
     table = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="horizon"), _COLUMNS)
     count = table.index.to_numpy()
+    mean = drift + float(
+        held @ [v.next * law.mean for v, law in zip(volatilities, laws, strict=True)]
+    )
     for name, first in zip(_COLUMNS[:2], rows[0], strict=False):
         table[f"{name}_root_rule"] = np.sqrt(count) * (first + mean) - count * mean
         table[f"{name}_root_rule_error"] = np.sqrt(count) * table[f"{name}_error"][1]

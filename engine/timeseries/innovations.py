@@ -30,6 +30,10 @@ class Innovation:
         plain = model.innovation_quantile(knots)
         return cls(model, plain, np.quantile(residuals, knots, method="weibull") + 1e-6 * plain)
 
+    @property
+    def mean(self) -> float:
+        return float(self.quantile((np.arange(4000) + 0.5) / 4000).mean())
+
     def quantile(self, p: Array) -> Array:
         return _broken_line(self.model.innovation_quantile(p), self.plain, self.bent)
 
