@@ -75,25 +75,38 @@ def forecast_risk(
     if paths * (1 - level) < FEWEST_IN_TAIL - 1e-6:
         needed = math.ceil(FEWEST_IN_TAIL / (1 - level) - 1e-6)
         raise InputError(f"At this level, use at least {needed:,} paths.", "paths")
-    models, variances = [v.model for v in volatilities], [v.next**2 for v in volatilities]
-    laws = [Innovation.of(v.model, np.asarray(v.residuals), reshape) for v in volatilities]
-    drift, profit, rows = float(held @ [model.mu for model in models]), np.zeros(int(paths)), []
+    series = [_Series(v, reshape) for v in volatilities]
+    profit, rows = np.zeros(int(paths)), []
     for _, uniforms in steps:
-        profit += drift
-        for i, model in enumerate(models):
-            shock = np.sqrt(variances[i]) * laws[i].quantile(uniforms[:, i])
-            variances[i] = model.next_variance(variances[i], shock)
-            profit += held[i] * shock
+        for weight, one, u in zip(held, series, uniforms.T, strict=True):
+            profit += weight * one.step(u, first=not rows)
         rows.append(_tail(np.sort(profit), 1 - level))
     table = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="horizon"), _COLUMNS)
-    count = table.index.to_numpy()
-    mean = drift + float(
-        held @ [v.next * law.mean for v, law in zip(volatilities, laws, strict=True)]
-    )
+    count, (mean, later) = table.index.to_numpy(), held @ [one.means for one in series]
     for name, first in zip(_COLUMNS[:2], rows[0], strict=False):
-        table[f"{name}_root_rule"] = np.sqrt(count) * (first + mean) - count * mean
+        table[f"{name}_root_rule"] = np.sqrt(count) * (first + mean) - mean - (count - 1) * later
         table[f"{name}_root_rule_error"] = np.sqrt(count) * table[f"{name}_error"][1]
     return table
+
+
+class _Series:
+    """One series on many paths. Its first row has the law that a backtest checks.
+
+    A reshaped innovation has not quite mean 0 and variance 1. Left so, a storm would bring a
+    drift, and would last longer than was fitted. So later rows keep the sample's mean, and the
+    variance is fed with innovations of mean square 1.
+    """
+
+    def __init__(self, path: VolatilityPath, reshape: bool) -> None:
+        self.model, self.variance = path.model, path.next**2
+        self.law = Innovation.of(path.model, np.asarray(path.residuals), reshape)
+        self.bias, self.scale = self.law.distortion()
+        self.means = [self.model.mu + self.bias * s for s in (path.next, np.mean(path.volatility))]
+
+    def step(self, u: Array, first: bool) -> Array:
+        z, volatility = self.law.quantile(u), np.sqrt(self.variance)
+        self.variance = self.model.next_variance(self.variance, volatility * z / self.scale)
+        return self.means[not first] + volatility * (z - self.bias)
 
 
 def _paths_of(margins: Any) -> list[VolatilityPath]:

@@ -30,9 +30,11 @@ class Innovation:
         plain = model.innovation_quantile(knots)
         return cls(model, plain, np.quantile(residuals, knots, method="weibull") + 1e-6 * plain)
 
-    @property
-    def mean(self) -> float:
-        return float(self.quantile((np.arange(4000) + 0.5) / 4000).mean())
+    def distortion(self) -> tuple[float, float]:
+        """The mean, and the root mean square as a multiple of the model's own."""
+        p = (np.arange(4000) + 0.5) / 4000
+        bent, plain = self.quantile(p), self.model.innovation_quantile(p)
+        return float(bent.mean()), float(np.sqrt(bent @ bent / (plain @ plain)))
 
     def quantile(self, p: Array) -> Array:
         return _broken_line(self.model.innovation_quantile(p), self.plain, self.bent)

@@ -89,14 +89,14 @@ page = Page(
         Slider(
             "horizon",
             "rows ahead",
-            20,
+            60,
             symbol="h",
             range=(2, 60),
             domain="[1, 250]",
             whole=True,
             views=("forecast",),
         ),
-        Dials("dials", "Parameters", lambda s: Moved(s.model, {}), views=("path", "forecast")),
+        Dials("dials", "Parameters", lambda s: Moved(s.model, {}), views=("path",)),
         Toggle("others", "Draw the other models too", True, views=("path",), display=True),
         Slider(
             "window",
@@ -198,9 +198,7 @@ page = Page(
     presets=[
         Preset("Two regimes", {"model": "Switching Student t"}),
         Preset("Tails that move apart", {"model": "Patton SJC"}),
-        Preset(
-            "The height of the storm", {"view": "forecast", "end": "2008-10-31", "horizon": "60"}
-        ),
+        Preset("The height of the storm", {"view": "forecast", "end": "2008-10-31"}),
         Preset("The calm before the storm", {"view": "forecast", "end": "2007-06-29"}),
         Preset("A hedge through the crisis", {"view": "backtest", "weights": "1, -1"}),
         Preset("Twenty years", {"view": "backtest", "start": "2001-01-01", "end": "2024-12-31"}),

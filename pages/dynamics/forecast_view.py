@@ -24,9 +24,9 @@ from pages.dynamics.study import (
 
 _TITLES = ("Risk of the summed returns", "Fan of τ", "Fan of the lower tail")
 # Paths for the risk and for the fans.
-_DRAFT, _FULL = (1000, 200), (50_000, 4000)
+_DRAFT, _FULL = (4000, 500), (40_000, 4000)
 # A simulation runs to the next of these, so that most moves of the horizon need no new one.
-_REACHES = (20, 60, 250)
+_REACHES = (60, 250)
 _RISKS = {"value_at_risk": "VaR", "expected_shortfall": "Shortfall"}
 
 
@@ -71,6 +71,9 @@ def draw(state: State) -> Result:
         Reading("Next τ", Number(tomorrow.kendall_tau(), digits=2)),
     ]
     notes = [*(Note(text, warning=True) for text in path.notes), *margin_notes(study)]
+    if state.dials.values:
+        text = "The parameters were moved away from the fit in the Path view."
+        notes.append(Note(text, warning=True, actions={"Back to the fit": {"dials:reset": ""}}))
     return Result([later], readings, [*notes, *returns_notes(state)], "ab/ac")
 
 
@@ -145,5 +148,5 @@ FORECAST = View(
     formula=texts.FORECAST,
     python=python,
     copula=copula,
-    hint="Lengthen the horizon, then take the preset of the calm before the storm.",
+    hint="Set the weights to 1, -1, or take the preset at the height of the storm.",
 )
