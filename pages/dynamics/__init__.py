@@ -199,7 +199,6 @@ page = Page(
         Preset("Two regimes", {"model": "Switching Student t"}),
         Preset("Tails that move apart", {"model": "Patton SJC"}),
         Preset("The height of the storm", {"view": "forecast", "end": "2008-10-31"}),
-        Preset("The calm before the storm", {"view": "forecast", "end": "2007-06-29"}),
         Preset("A hedge through the crisis", {"view": "backtest", "weights": "1, -1"}),
         Preset("Twenty years", {"view": "backtest", "start": "2001-01-01", "end": "2024-12-31"}),
         Preset(

@@ -11,8 +11,7 @@ from components.controls.base import Widget, read_number, resolve, write_number
 from components.controls.returns import chosen_returns
 from components.figures.dated import position
 from components.state import State
-from engine import Clayton, InputError
-from engine.errors import Interrupted
+from engine import Clayton, InputError, Interrupted
 from pages.dynamics.study import USUAL, chosen_fit, offered, variants
 
 
