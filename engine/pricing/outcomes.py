@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Array
+from engine.caching import cached
 from engine.numerics.sobol import SCRAMBLES
 from engine.pricing.engines import simulation
 from engine.pricing.models import BaseMarket
@@ -32,6 +33,10 @@ class Outcomes(NamedTuple):
 def simulate_payoffs(product: Product, market: BaseMarket, *, seed: int = 0) -> Outcomes:
     """Up to 4,096 paths. Under one seed they move smoothly with the market."""
     steps, seed = checked_steps(product, market), SEEDS.check("seed", seed)
+    return (cached(_outcomes) if product.has_recipe else _outcomes)(product, market, steps, seed)
+
+
+def _outcomes(product: Product, market: BaseMarket, steps: int, seed: int) -> Outcomes:
     depth = min(simulation.depth_for(market, steps, effort=0), _MOST_DEPTH)
     counted = product.replace(**{product.par_term: 1}) if product.is_strip else product
     each = getattr(product, product.par_term) if product.is_strip else 1.0

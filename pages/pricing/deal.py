@@ -23,6 +23,7 @@ from pages.pricing.markets import chosen_market
 from pages.pricing.terms import chosen_product, dates_per_year, dragged_terms
 
 _MOST_SWEEP_WORK = 1.2e9
+_SAME_PRICE = {"path", "floor"}
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Deal:
             method = None if state.method == "auto" else state.method
             effort = EFFORTS[state.effort]
             pricer = Pricer.choose(product, market, method, effort, state.seed)
-            if state.effort in ("auto", "quick") and state.wants_draft():
+            repriced = state.effort in ("auto", "quick") and state.dragged - _SAME_PRICE
+            if repriced and state.wants_draft():
                 pricer = pricer.for_drag(product, market, dragged_terms(state))
             return cls(product, market, pricer, asset_names(state), state.units == "percent")
 

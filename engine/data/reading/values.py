@@ -100,7 +100,9 @@ class SeriesReader:
                 f"{self._place(i, column, odd.argmax())}."
             )
         for code in (code for code in _MISSING_CODES if np.any(values == code)):
-            self.report.note(f"{code} is read as a number. If it marks a gap, empty those cells.")
+            self.report.note(
+                f"{code} is read as a number, and left out of a series that it does not fit."
+            )
         if mark == ",":
             self.report.note("Numbers have a decimal comma.")
         if any(re.search(r"\d ?%", shape) for shape in cells.shapes):

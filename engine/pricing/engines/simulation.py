@@ -22,7 +22,7 @@ def depth_for(market: BaseMarket, steps: int, effort: int, doublings: int = 0) -
     """The base-2 logarithm of the paths in one scramble."""
     fitting = math.log2(_NUMBERS / (SCRAMBLES * market.streams * steps))
     if effort == SKETCH:
-        return min(max(math.floor(fitting) - 5, 3), 7)
+        return min(max(math.floor(fitting) - 5, 3), 5)
     fitting = math.floor(fitting) if effort == DRAFT else round(fitting)
     doublings += -1 if effort == DRAFT else 2 * effort
     return min(max(fitting, _LEAST_DEPTH), _MOST_DEPTH) + doublings

@@ -17,7 +17,7 @@ from engine.pricing.models.base import Draw
 from engine.pricing.models.copula_market import Market
 from engine.recipes import register
 
-_MOST_STEPS = 600
+_MOST_STEPS, _SKETCH_DEPTH = 600, 5
 
 
 @register
@@ -86,16 +86,21 @@ class MarkovClockMarket(Market):
 def _ticks(link: Copula, shape: float, block: Block) -> Array:
     """The clock's increments by (step, path), each of mean 1."""
     normals = block.normals()[-1]
-    levels = chain(link, Margin("gamma", shape), max(block.steps - 1, 1))
+    # A sketch ranks each level among its own few paths, as the exact laws take far longer.
+    exact = block.depth > _SKETCH_DEPTH
+    laws = chain(link, Margin("gamma", shape), max(block.steps - 1, 1)) if exact else []
     ticks, level = np.empty_like(normals), np.zeros(normals.shape[1])
     for step, scores in enumerate(normals):
         if step:
-            scores = normal_scores(
-                link.hinv1(ndtr(levels[step - 1].scores.of(level)), ndtr(scores))
-            )
+            rank = ndtr(laws[step - 1].scores.of(level)) if exact else _ranks(level)
+            scores = normal_scores(link.hinv1(rank, ndtr(scores)))
         ticks[step] = np.exp(log_gamma_quantile(shape, scores))
         level += ticks[step]
     return ticks / shape
+
+
+def _ranks(values: Array) -> Array:
+    return (values.argsort().argsort() + 0.5) / values.size
 
 
 _kept_ticks = cached(_ticks)

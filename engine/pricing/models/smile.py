@@ -126,8 +126,8 @@ def _fitted(smile: Smile, forward: float) -> SmileFit:
         gaps,
         [min(middle, 1), lean, -1.5],
         bounds=bounds,
-        xtol=1e-10,
-        ftol=1e-12,
+        xtol=1e-6,
+        ftol=1e-7,
         gtol=1e-14,
         max_nfev=80,
     )
