@@ -21,6 +21,8 @@ from engine.errors import InputError
 from engine.supervision import stage
 
 MOST_CORRELATION = 0.999
+# A correlation that the prices cannot fix this closely is not reported.
+_RESOLUTION = 5e-4
 # Prices are smooth in the angle whose sine is the loading.
 _LAST_ANGLE = math.asin(math.sqrt(MOST_CORRELATION))
 _FINE = np.linspace(0, _LAST_ANGLE, 1601)
@@ -94,31 +96,35 @@ def implied_correlations(
     if len(upfronts) != len(tranches):
         raise InputError(f"Give an upfront for each of the {len(tranches)} tranches.", "upfronts")
     points = tuple(sorted({point for t in tranches for point in (t.attach, t.detach)} - {0}))
-    table = _base_legs(market.pool, market.rate, tranches[0].maturity, points)
+    table, errors = _base_legs(market.pool, market.rate, tranches[0].maturity, points)
 
     def value(point: float, running: float) -> Array:
         """Of protection from 0 to `point`, per unit of the pool, at each fine angle."""
         return point * (table[:, points.index(point)] @ [1, -running]) if point else 0 * _FINE
 
+    def error(t: Tranche) -> float:
+        ends = [p * errors[points.index(p)] @ [1, t.running] for p in (t.attach, t.detach) if p]
+        return sum(ends) / (t.detach - t.attach)
+
     curves, compound, messages = [], [], []
     for t, upfront in zip(tranches, upfronts, strict=True):
-        gap = (value(t.detach, t.running) - value(t.attach, t.running)) / (t.detach - t.attach)
-        curves.append(gap - upfront)
-        compound.append(_correlations(_roots(curves[-1])))
+        values = (value(t.detach, t.running) - value(t.attach, t.running)) / (t.detach - t.attach)
+        curves.append(values - upfront)
+        compound.append(_correlations(_roots(curves[-1], error(t))))
         if len(compound[-1]) != 1:
-            messages.append(_why(t, upfront, gap, compound[-1]))
+            messages.append(_why(t, upfront, values, compound[-1], error(t)))
     angles, top = {0.0: 0.0}, market.pool.losses.sum()
     for t, upfront in sorted(zip(tranches, upfronts, strict=True), key=lambda q: q[0].attach):
         if t.attach not in angles or t.detach >= top - 1e-12:
             continue
         below = np.interp(angles[t.attach], _FINE, value(t.attach, t.running))
-        roots = _roots((value(t.detach, t.running) - below) / (t.detach - t.attach) - upfront)
-        if len(roots) == 1:
+        gap = (value(t.detach, t.running) - below) / (t.detach - t.attach) - upfront
+        if len(roots := _roots(gap, error(t))) == 1:
             angles.setdefault(t.detach, roots[0])
         else:
             messages.append(
-                f"No single base correlation from 0 to {MOST_CORRELATION:.1%} fits the {t.label} "
-                "quote beside those below it, so the tranches above it have none either."
+                f"No one base correlation from 0 to {MOST_CORRELATION:.1%} stands out for the "
+                f"{t.label} quote beside those below it, so those above it have none either."
             )
     if not {t.attach for t in tranches} <= {0.0, *(t.detach for t in tranches)}:
         messages.append("Base correlations need tranches that follow on from 0 without a gap.")
@@ -132,20 +138,26 @@ def _correlations(angles: Sequence[float]) -> tuple[float, ...]:
     return tuple(math.sin(angle) ** 2 for angle in angles)
 
 
-def _roots(gap: Array) -> list[float]:
-    """The angles at which a gap changes sign. One that never leaves 0 has none."""
-    clear = np.flatnonzero(np.abs(gap) > 2e-7)
-    if not clear.size:
-        return []
-    # Independence is a quote's root if it fits, though no sign changes there.
-    at_zero = [0.0] if 0 < _FINE[clear[0]] < 0.02 else []
-    change = np.flatnonzero(gap[clear[:-1]] * gap[clear[1:]] < 0)
-    low, high = clear[change], clear[change + 1]
-    share = gap[low] / (gap[low] - gap[high])
-    return at_zero + (_FINE[low] + share * (_FINE[high] - _FINE[low])).tolist()
+def _roots(gap: Array, error: float) -> list[float]:
+    """The angles at which a gap is 0, but for those that its error leaves in doubt."""
+    near = np.abs(gap) <= error
+    crossing = near[:-1] | near[1:] | (gap[:-1] * gap[1:] < 0)
+    found = []
+    for low, high in np.flatnonzero(np.diff(crossing, prepend=False, append=False)).reshape(-1, 2):
+        ends, heights = _FINE[[low, high]], gap[[low, high]]
+        fitting = np.sin(_FINE[low : high + 1][near[low : high + 1]]) ** 2
+        if fitting.size and np.ptp(fitting) > 2 * _RESOLUTION:
+            continue
+        if near[0] and low == 0:
+            found.append(0.0)
+        elif heights[0] * heights[1] < 0:
+            found.append(float(ends[0] - heights[0] * np.diff(ends)[0] / np.diff(heights)[0]))
+    return found
 
 
-def _why(tranche: Tranche, upfront: float, values: Array, found: tuple[float, ...]) -> str:
+def _why(
+    tranche: Tranche, upfront: float, values: Array, found: tuple[float, ...], error: float
+) -> str:
     start = f"The {tranche.label} quote"
     if found:
         listed = " and ".join(f"{correlation:.1%}" for correlation in found)
@@ -153,8 +165,8 @@ def _why(tranche: Tranche, upfront: float, values: Array, found: tuple[float, ..
             f"{start} has {'two' if len(found) == 2 else 'several'} compound correlations, "
             f"{listed}: its value rises, then falls."
         )
-    if np.abs(values - upfront).min() < 4e-7:
-        return f"{start} has no compound correlation: its value hardly depends on correlation."
+    if np.abs(values - upfront).min() <= error:
+        return f"{start} has no compound correlation: its value hardly depends on it there."
     return (
         f"{start} has no compound correlation. At {tranche.running / BASIS_POINT:,.1f} bp running "
         f"its upfront is {upfront:.2%}, and a Gaussian factor gives only {values.min():.2%} to "
@@ -163,17 +175,20 @@ def _why(tranche: Tranche, upfront: float, values: Array, found: tuple[float, ..
 
 
 @cached
-def _base_legs(pool: Pool, rate: float, maturity: float, points: tuple[float, ...]) -> Array:
-    """By (fine angle, point, leg), for tranches from 0, through Chebyshev's nodes."""
+def _base_legs(
+    pool: Pool, rate: float, maturity: float, points: tuple[float, ...]
+) -> tuple[Array, Array]:
+    """Of tranches from 0, by (fine angle, point, leg), and their errors by (point, leg)."""
     # The larger the pool, the faster its prices turn near independence.
-    count = 21 if len(pool.hazards) <= 200 else 33
+    count = 25 if len(pool.hazards) <= 200 else 33
     nodes, legs = np.polynomial.chebyshev.chebpts2(count), []
     for i, x in enumerate(nodes):
         with stage(i, nodes.size):
             legs.append(_gaussian_legs(pool, rate, maturity, points, _LAST_ANGLE * (x + 1) / 2))
     series = np.polynomial.chebyshev.chebfit(nodes, np.array(legs), nodes.size - 1)
     fine = np.polynomial.chebyshev.chebval(2 * _FINE / _LAST_ANGLE - 1, series)
-    return fine.T.reshape(_FINE.size, len(points), 2).astype(float)
+    errors = 2 * np.abs(series[-2:]).sum(axis=0).reshape(-1, 2) + 1e-8
+    return fine.T.reshape(_FINE.size, len(points), 2).astype(float), errors
 
 
 @cached

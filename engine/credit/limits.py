@@ -78,9 +78,10 @@ class LargePool:
 
     def adjusted_value_at_risk(self, level: float = 0.99) -> float:
         """The VaR with the granularity adjustment for the pool's own names (Martin and Wilde)."""
-        var = np.array([self.ppf(checked_level(level))])
-        adjusted = float((var + self._adjustment(var))[0])
-        if not 0 <= adjusted <= self.sizes.sum():
+        near = self.ppf(checked_level(level)) * np.array([0.999, 1])
+        before, adjusted = (near + self._adjustment(near)).tolist()
+        # Where it falls as the level rises, the expansion has broken down.
+        if not 0 <= before < adjusted <= self.sizes.sum():
             raise InputError(
                 "The granularity adjustment does not hold here: it needs many names, and a loss "
                 "that moves smoothly and clearly with the factor. Use the exact law.",
@@ -89,9 +90,10 @@ class LargePool:
         return adjusted
 
     def tails(self, x: Array) -> tuple[Array, Array]:
-        """For a chart: the chance to exceed each x, and that x adjusted, or NaN where it fails."""
+        """For a chart: the chance to exceed each rising x, and x adjusted, or NaN if that fails."""
         adjusted = x + self._adjustment(x, polish=False)
         sound = (adjusted >= 0) & (adjusted <= self.sizes.sum())
+        sound &= adjusted <= np.fmin.accumulate(np.where(sound, adjusted, np.nan)[::-1])[::-1]
         return 1 - self._cdf(x, polish=False), np.where(sound, adjusted, np.nan)
 
     def atoms(self) -> tuple[Array, Array]:

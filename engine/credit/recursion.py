@@ -50,11 +50,21 @@ class Lattice(NamedTuple):
 
     def laws(self, chances: Array, kinds: np.ndarray) -> Array:
         """Laws by (node, point). Name i has the default chances in column `kinds[i]`."""
-        return _recurse(np.ascontiguousarray(chances), kinds, self.steps, self.extra, np.empty(0))
+        return self._run(chances, kinds, np.empty(0))
 
     def shares(self, chances: Array, kinds: np.ndarray, payoff: Array) -> Array:
         """By (node, name): the mean of the name's loss in units, times a payoff of the total."""
-        return _recurse(np.ascontiguousarray(chances), kinds, self.steps, self.extra, payoff)
+        return self._run(chances, kinds, payoff)[:, np.argsort(self._order)]
+
+    @property
+    def _order(self) -> np.ndarray:
+        """Small names go first, which keeps the law narrow for longest."""
+        return np.argsort(self.steps, kind="stable")
+
+    def _run(self, chances: Array, kinds: np.ndarray, payoff: Array) -> Array:
+        names = (by_name[self._order] for by_name in (kinds, self.steps, self.extra))
+        kinds, steps, extra = names
+        return _recurse(np.ascontiguousarray(chances), kinds, steps, extra, payoff)
 
 
 @compiled

@@ -147,7 +147,7 @@ class Merton(SurvivalCurve):
 class BlackCox(Merton):
     """Merton's firm, which also defaults once its assets touch a barrier (Black and Cox, 1976).
 
-    Creditors then take the assets, so the barrier makes default likelier and the debt safer.
+    Creditors then take the assets, so they recover at least the barrier.
 
     Parameters
     ----------

@@ -8,7 +8,7 @@ page = Page(
     route="/credit",
     title="Credit",
     summary="Dependence leaves a pool's expected loss alone, and decides which tranche bears it.",
-    hint="Drag τ up: loss moves from the equity tranche to the senior ones.",
+    hint="Raise the dependence: loss moves from the equity tranche to the senior.",
     controls=CONTROLS,
     folded=(TERMS,),
     views=[
@@ -19,7 +19,7 @@ page = Page(
             book.refined(prices.draw),
             formula=formulas.PRICES,
             python=prices.code,
-            hint="Click the last row: at one τ, the families disagree on it many times over.",
+            hint="Click the last row, where the family matters as much as τ.",
         ),
         View(
             "correlation",

@@ -144,13 +144,15 @@ def chosen(state: State, key: str, count: int) -> int:
 
 def percent(value: float, error: float = 0, digits: int = 2) -> Number:
     """An error too small to touch the digits shown is left out."""
-    return Number(value, error * (error > 10.0**-digits / 200), digits=digits, percent=True)
+    return Number(
+        round(value, 9), error * (error > 10.0**-digits / 200), digits=digits, percent=True
+    )
 
 
 def basis_points(value: float, error: float = 0) -> Number:
     digits, error = 1 if value >= 10 * BASIS_POINT else 2, error / BASIS_POINT
     return Number(
-        value / BASIS_POINT, error * (error > 10.0**-digits / 2), digits=digits, unit="bp"
+        round(value / BASIS_POINT, 6), error * (error > 10.0**-digits / 2), digits=digits, unit="bp"
     )
 
 

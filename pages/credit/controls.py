@@ -39,6 +39,19 @@ class PoolNumber(Slider):
         return super().widgets(value, state)
 
 
+class LinkPicker(CopulaPicker):
+    """A link's ρ is a loading, and not the correlation that the market quotes."""
+
+    def widgets(self, value: Any, state: State) -> list[Widget]:
+        return [_as_loading(widget) for widget in super().widgets(value, state)]
+
+
+def _as_loading(widget: Widget) -> Widget:
+    if "widgets" in widget:
+        return widget | {"widgets": [_as_loading(inner) for inner in widget["widgets"]]}
+    return widget | {"label": "loading"} if widget.get("id", "").endswith(":rho") else widget
+
+
 class Place(Choice):
     """A place, from 1, in a list that later controls set. Past its end, it is the last."""
 
@@ -80,9 +93,7 @@ CONTROLS: list[Control] = [
     CopulaPicker("in_time", "Copula through time", cs.Clayton(2), views=("time",)),
     Place("contract", "Draw the tranche", "1", _contracts, views=("time",), display=True),
     Choice("model", "Across names", "factor", _MODELS, views=POOLED),
-    CopulaPicker(
-        "copula", "Link to the factor", cs.Gaussian(0.55), **_if(POOLED, "model", "factor")
-    ),
+    LinkPicker("copula", "Link to the factor", cs.Gaussian(0.55), **_if(POOLED, "model", "factor")),
     CopulaPicker(
         "frailty", "Copula of two names", cs.Clayton(0.5), **_if(POOLED, "model", "frailty")
     ),

@@ -103,7 +103,7 @@ def _from_equity(state: State) -> Result:
     sentence = (
         f"The equity implies assets of {merton.assets:,.1f} with a volatility of "
         f"{merton.asset_vol:.1%}, which miss the debt with a chance of "
-        f"{merton.default_chance_if_due():.1%}. With the barrier it is "
+        f"{merton.default_chance_if_due():.1%}. Solved with the barrier, it is "
         f"{cox.default_chance_if_due():.1%}, but creditors take over while more is left."
     )
     return Result(panels, readings, [sentence])

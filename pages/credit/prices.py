@@ -1,5 +1,7 @@
 """Spreads and upfronts of tranches and baskets, against tau, and their deltas."""
 
+from functools import partial
+
 import numpy as np
 
 import engine as cs
@@ -24,7 +26,7 @@ from components.state import State
 from engine.credit import BASIS_POINT, SWEPT_TAUS, CreditContract, Legs, legs_against_tau
 from pages.credit import book
 
-# A larger pool's sweep takes seconds, so its prices do not wait for it.
+# A larger pool's sweep can take a minute, so it waits to be asked for.
 _NAMES_SWEPT_AT_ONCE = 150
 
 
@@ -51,8 +53,9 @@ def draw(state: State) -> Result:
         *book.dependence_readings(state),
         *map(Reading, ("Par spread", "Upfront", "Expected loss"), rows[place][1:]),
     ]
+    cost = book.basis_points(leg.spread, leg.spread_error)
     noun = label if book.is_basket(state) else f"{label} tranche"
-    sentence = f"Protection on the {noun} costs {leg.spread / BASIS_POINT:,.1f} bp a year."
+    sentence = f"Protection on the {noun} costs {cost.text()} a year."
     apart = [c.legs(book.names_alone(state)[0]).spread / BASIS_POINT for c in contracts]
     chart: Panel | Later
     if state.measure == "delta":
@@ -61,15 +64,16 @@ def draw(state: State) -> Result:
         columns, rows = [*columns, "Delta"], [[*r, d] for r, d in zip(rows, numbers, strict=True)]
         readings.append(Reading("Delta", numbers[place], "At the par spread."))
         y = Axis("pool notional for each unit", (0, book.ceiling(np.maximum(deltas, 1))))
-        layers = [Bars([c.label for c in contracts], deltas), Rule("the whole pool", y=1.0)]
+        layers = [Bars([c.label for c in contracts], deltas), Rule("the pool", y=1.0)]
         chart = Chart("Spread deltas", Axis(), y, layers)
         sentence += (
-            f" When all spreads widen, it gains {deltas[place]:.2f} times as much as the pool."
+            f" When all spreads widen, it gains {numbers[place].text()} times as much as the pool."
         )
     elif market.size <= _NAMES_SWEPT_AT_ONCE or book.is_simulated(state):
         chart = _sweep_chart(state, market, leg)
     else:
-        chart = Later([_title(state)], lambda: Result([_sweep_chart(state, market, leg)]))
+        sweep = partial(_sweep_chart, state, market, leg)
+        chart = Later([_title(state)], lambda: Result([sweep()]), button="Price 40 other links")
     if state.measure != "delta":
         sentence += f" Were the names independent, it would cost {apart[place]:,.1f} bp."
     picks = [{"contract": str(i)} for i in range(1, len(rows) + 1)]

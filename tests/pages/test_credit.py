@@ -27,6 +27,7 @@ def notes(reply):
 def test_dependence_moves_the_tail_and_leaves_the_mean():
     gaussian, clayton = (show("/credit", copula=c) for c in ("Gaussian(0.5)", "Clayton(1)"))
     assert number(gaussian, "Asset corr., ρ²") == 25
+    assert widgets(gaussian)["copula:rho"]["label"] == "loading"
     assert number(gaussian, "Expected loss") == number(clayton, "Expected loss")
     assert number(clayton, "VaR") > 2 * number(gaussian, "VaR")
 

@@ -164,6 +164,9 @@ def test_the_granularity_adjustment_is_vasiceks_and_closes_the_gap():
         uneven = market.replace(model=model, notionals=np.arange(200) % 7 + 1)
         limit, exact = cs.large_pool_loss(uneven, 5), uneven.loss_law(5).value_at_risk(0.99)
         assert abs(limit.adjusted_value_at_risk(0.99) - exact) < abs(limit.ppf(0.99) - exact) / 4
+    turning = cs.large_pool_loss(market.replace(model=cs.OneFactor(cs.StudentT(0.4, 3))), 5)
+    with pytest.raises(cs.InputError, match="does not hold"):
+        turning.adjusted_value_at_risk(0.2)
     with pytest.raises(cs.InputError, match="does not hold"):
         cs.large_pool_loss(market.replace(model=cs.CommonShock(0.001)), 5).adjusted_value_at_risk()
 
@@ -216,6 +219,15 @@ def test_implied_correlations_reprice_their_quotes():
             [quoted[0], quoted[1].replace(running=running)], market, [0, 0]
         )
         assert words in found.messages[0]
+
+
+@pytest.mark.parametrize("correlation", [0, 0.02, 0.1, 0.9])
+def test_a_correlation_that_prices_cannot_fix_is_left_out(correlation):
+    market = cs.CreditMarket([0.01] * 125, cs.OneFactor(cs.Gaussian(correlation**0.5)), rate=0.03)
+    found = cs.implied_correlations(TRANCHES, market)
+    assert found.base[0] == pytest.approx(correlation, abs=1e-4)
+    assert np.nanmax(np.abs(np.subtract(found.base, correlation))) < 5e-4
+    assert np.isnan(found.base[4]) == any("base correlation" in text for text in found.messages)
 
 
 def test_a_series_keeps_its_names_and_their_order():
