@@ -78,7 +78,7 @@ def main() -> None:
         returns = cs.data_returns("ecb", SERIES, "2004-01-01", "2011-12-31").to_numpy()
         vine = select("select the vine of 8 ECB rates", returns)
         peer = pv.Vinecop.from_json(vine.to_json())
-        u, _ = compare("100,000 draws", lambda: vine.sample(DRAWS, 0), lambda: peer.simulate(DRAWS))
+        u, _ = compare("100,000 draws", lambda: vine.sample(DRAWS, 0), lambda: peer.sample(DRAWS))
         ours, theirs = compare("their densities", lambda: vine.pdf(u), lambda: peer.pdf(u))
         print(f"  largest relative gap: {np.abs(ours / theirs - 1).max():.1e}")
         if large:

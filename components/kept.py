@@ -21,10 +21,16 @@ _PATIENCE = 1.3
 
 
 def kept(
-    identity: tuple[object, ...], seconds: float, compute: Callable[[], dict[str, Any]]
+    identity: tuple[object, ...],
+    seconds: float,
+    compute: Callable[[], dict[str, Any]],
+    table: str = "",
 ) -> dict[str, Any]:
-    """Arrays by name. They go to the upload store if they took more than `seconds` to make."""
-    key = f"kept:{content_hash(repr((_VERSION, identity)).encode())}"
+    """Arrays by name. They go to the upload store if they took more than `seconds` to make.
+
+    They are deleted together with the upload `table` that they came from.
+    """
+    key = f"kept:{table}:{content_hash(repr((_VERSION, identity)).encode())}"
     if (content := upload_store().get(key)) is not None:
         return dict(np.load(io.BytesIO(content), allow_pickle=False))
     began = time.thread_time()

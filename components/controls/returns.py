@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from components.controls import Control, clustering, widgets
@@ -24,6 +25,7 @@ from components.controls.tables import (
     whole_period,
 )
 from components.figures import Note
+from components.kept import kept
 from components.state import FixableError, Link, State
 from engine import InputError, cached, data_returns, garch_residuals
 from engine.data import CHANGES, ECB_CREDIT, resolve_changes
@@ -207,7 +209,15 @@ def _declustered(key: tuple[Any, ...]) -> pd.DataFrame:
     """Rescaled, so that risk figures stay in the returns' own unit."""
     returns = data_returns(*key)
     returns.attrs["notes"] = []  # `returns_notes` gives those with their buttons
-    return garch_residuals(returns, rescale=True)
+
+    def compute() -> dict[str, Any]:
+        found = garch_residuals(returns, rescale=True)
+        return {"values": found.to_numpy(), "notes": np.array(found.attrs["notes"], str)}
+
+    arrays = kept((key, "declustered"), 0.5, compute, key[0])
+    rescaled = pd.DataFrame(arrays["values"], returns.index, returns.columns)
+    rescaled.attrs = returns.attrs | {"notes": arrays["notes"].tolist()}
+    return rescaled
 
 
 @cached

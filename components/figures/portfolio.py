@@ -1,12 +1,15 @@
 """Pictures of a model of many variables, and of a portfolio's risk."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from components.figures.layers import Bars, Field, Layer, Line, Points, Rule
+from components.figures.encoding import plain
+from components.figures.layers import Bars, Columns, Field, Layer, Line, Points, Rule, Trace
 from components.figures.panels import Chart
-from components.figures.scales import Axis, Scale
+from components.figures.scales import Axis, Scale, round_up
+from components.figures.theme import Theme
 from engine import CopulaN, PortfolioRisk
 from engine.arrays import Array
 from engine.copulas import name_of
@@ -15,6 +18,44 @@ from engine.multivariate import Diagram
 
 _MOST_LABELS, _MOST_CAPTIONS, _MOST_BARS = 30, 12, 12
 _TAU_SCALE = Scale.around_zero(1)
+
+
+@dataclass(frozen=True, eq=False)
+class Marks(Points):
+    """The points of a diagram, whose places mean nothing: each tells its name instead."""
+
+    _: KW_ONLY
+    tips: Sequence[str] = ()
+    side: str = "top center"
+
+    def traces(self, theme: Theme, x: Axis, y: Axis) -> list[Trace]:
+        tips = {
+            "hovertext": [plain(tip) for tip in self.tips],
+            "hoverinfo": "text",
+            "hovertemplate": None,
+        }
+        font = {
+            "size": 11 if len(self.tips) <= 20 else 9,
+            "color": theme.colour("muted" if self.colour == "muted" else "ink"),
+        }
+        return [
+            super().traces(theme, x, y)[0] | tips | {"textposition": self.side, "textfont": font}
+        ]
+
+    def columns(self, x: Axis, y: Axis) -> Columns:
+        return [("name", list(self.tips))]
+
+
+def amount_axis(title: str, span: tuple[float, float], percent: bool) -> Axis:
+    """Money is written out, and not in powers of ten."""
+    if percent or not 1e3 < (size := max(map(abs, span))) < 1e13:
+        return Axis(title, span, percent=percent)
+    step = round_up((span[1] - span[0]) / 7)
+    unit, suffix = (1e6, "m") if size > 5e6 else (1, "")
+    ticks = step * np.arange(np.ceil(span[0] / step), span[1] / step + 1e-9) + 0.0
+    return Axis(
+        title, span, ticks={t: f"{t / unit:,.10g}{suffix}".replace("-", "−") for t in ticks}
+    )
 
 
 def short_name(name: str) -> str:
@@ -85,16 +126,38 @@ def model_chart(
         )
         for look in sorted(set(looks))
     ]
-    few, shown = len(own) <= _MOST_CAPTIONS, set()
-    captions = []
+    # Seen from above, the tree has room beside its links. Seen from the left, it has it above them.
+    upright = np.ptp(places[:, 1]) == 1
+    few, shown = len({link.part for link in diagram.links}) <= _MOST_CAPTIONS, set()
+    captions, tips = [], []
     for link, c, tau in zip(diagram.links, own, taus, strict=True):
-        wanted = (few or link.part == selected) and link.part not in shown
-        captions.append(f"{name_of(c).replace(', rotated', '')} {tau:.2f}" if wanted else "")
+        family = name_of(c).replace(", rotated", "").replace("Student ", "")
+        captions.append(f"{family} {tau:.2f}" if few and link.part not in shown else "")
+        tips.append(f"{link.label[:60]}: {name_of(c)}, τ = {tau:.3f}")
         shown.add(link.part)
-    layers.append(Points(*middles.T, colour="muted", size=7, symbol="diamond", texts=captions))
+    side = "middle right" if upright else "top center"
+    layers.append(
+        Marks(
+            *middles.T,
+            colour="muted",
+            size=7,
+            symbol="diamond",
+            texts=captions,
+            tips=tips,
+            side=side,
+        )
+    )
     labels = diagram.nodes if len(diagram.nodes) <= 2 * _MOST_LABELS + 1 else None
-    layers.append(Points(*places.T, colour="ink", size=9, opacity=1, texts=labels))
-    x, y = Axis("", (-0.15, 1.15), hidden=True), Axis("", (-0.03, 1.07), hidden=True)
+    side = "middle left" if upright else "middle right"
+    layers.append(
+        Marks(
+            *places.T, colour="ink", size=8, opacity=1, texts=labels, tips=diagram.nodes, side=side
+        )
+    )
+    x, y = (
+        Axis("", (-0.1, 1.1 if upright else 1.3), hidden=True),
+        Axis("", (-0.04, 1.04), hidden=True),
+    )
     caption = "Numbers are τ. Orange is positive, blue negative, and green selected."
     return Chart(diagram.title, x, y, layers, click=click, caption=caption)
 
@@ -127,8 +190,8 @@ def loss_chart(risk: PortfolioRisk, history: Array | None = None, percent: bool 
             )
         )
     across, up = (
-        Axis("profit", (x[0], x[-1]), percent=percent),
-        Axis("density", (0, 1.1 * peak)),
+        amount_axis("profit", (x[0], x[-1]), percent),
+        Axis("density", (0, 1.1 * peak), ticks={}),
     )
     return Chart("Profit and loss", across, up, layers)
 
@@ -157,7 +220,7 @@ def contributions_chart(
     return Chart(
         title,
         Axis("", (0.5, top.size + 0.5), ticks=ticks),
-        Axis("loss", span, percent=percent),
+        amount_axis("loss", span, percent),
         layers,
         bars="group",
     )

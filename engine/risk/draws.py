@@ -1,7 +1,7 @@
 """Sobol draws of a portfolio, most of them steered toward its losses.
 
 Three points in four are shifted by the mean of the normals behind the tail, as a pilot run finds
-it. The rest are left alone, so no point weighs more than four. The shift lies along the first
+it. The rest are left alone, which bounds every point's weight. The shift lies along the first
 Sobol coordinate, which is the most even.
 """
 
@@ -25,13 +25,14 @@ from engine.supervision import stage
 Given = tuple[int, float] | None
 Weights = tuple[float, ...]
 
-# Equal shares of the points are moved by these rows: a multiple of the pilot's shift, then shifts
-# of the two spare normals. The second mixture serves every stress, from none to the strongest.
-_MIXTURE = np.array([[0, 0, 0], [1, 0, 0], [1, 0, 0], [1, 0, 0]])
+# Equal shares of the points are moved by these rows: a multiple of the pilot's shift, shifts of
+# the two spare normals, and a widening, which finds losses that come by several routes.
+_MIXTURE = np.array(2 * [[0, 0, 0, 0]] + 4 * [[1, 0, 0, 0]] + 2 * [[0.7, 0, 0, 1.5]])
+# This one serves every stress, from none to the strongest.
 _STRESS_MIXTURE = np.array(
     [
-        *([0, 0, 0], [1, 0, 0], [1, 0, 0], [0.8, -1.3, 0]),
-        *([0.5, -2, 0], [0, -2.4, 0], [0.7, 0, -1.5], [0.5, -1.3, -1.3]),
+        *([0, 0, 0, 0], [1, 0, 0, 0], [0.9, 0, 0, 0.8], [0.8, -1.3, 0, 0]),
+        *([0.5, -2, 0, 0], [0, -2.4, 0, 0], [0.7, 0, -1.5, 0], [0.5, -1.3, -1.3, 0]),
     ]
 )
 _ELITE = 0.05
@@ -111,7 +112,8 @@ def drawn_blocks(
 ) -> Iterator[tuple[slice, Array, Draws]]:
     """2**depth points of each scramble, in pieces: their places, their normals and their draws."""
     model, size = joint.model, float(np.linalg.norm(shift))
-    means = (_STRESS_MIXTURE if stressed else _MIXTURE) * [size, 1, 1]
+    mixture = _STRESS_MIXTURE if stressed else _MIXTURE
+    means, widths = mixture[:, :3] * [size, 1, 1], 1 + mixture[:, 3] / math.sqrt(shift.size + 2)
     # Householder's mirror takes the first axis to the shift's direction.
     mirror = np.eye(1, shift.size)[0] - shift / max(size, 1e-300)
     mirror *= math.sqrt(2) / max(float(np.linalg.norm(mirror)), 1e-9)
@@ -119,8 +121,14 @@ def drawn_blocks(
     for block in blocks(shift.size + 2, 1, depth, seed):
         place, moved = slice(block.start, block.start + block.size), [0, *spares]
         normals = block.normals().reshape(-1, SCRAMBLES, block.size)
-        normals[moved] += means[np.arange(place.start, place.stop) * len(means) >> depth].T[:, None]
-        logs = np.tensordot(means, normals[moved], 1) - (means**2).sum(axis=1)[:, None, None] / 2
+        rows = np.arange(place.start, place.stop) * len(means) >> depth
+        normals *= widths[rows]
+        normals[moved] += means[rows].T[:, None]
+        squares, m, s = np.einsum("ijk,ijk->jk", normals, normals), means, widths[:, None, None]
+        apart = (
+            squares - 2 * np.tensordot(m, normals[moved], 1) + (m * m).sum(axis=1)[:, None, None]
+        )
+        logs = np.minimum((squares - apart / s**2) / 2 - len(normals) * np.log(s), 600)
         own = np.delete(normals, spares, axis=0)
         own -= mirror[:, None, None] * np.tensordot(mirror, own, 1)
         with stage(block.start // block.size, 2**depth // block.size):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -108,7 +109,9 @@ def portfolio_risk(
             risk = _simulated(joint, held, level, stress, fixed, shift, depth)
         excess = _relative_error(risk) / _AIM
         if excess <= 1 or depth >= deepest:
-            return risk
+            worst = risk.value_at_risk_error / (abs(risk.value_at_risk) or 1)
+            note = f"At the most draws tried, the VaR's error is {worst:.1%}. Ask for more `draws`."
+            return replace(risk, notes=(*risk.notes, note)) if worst > 0.005 else risk
         depth = min(depth + max(math.ceil(1.7 * math.log2(min(excess, 1e3))), 1), deepest)
 
 

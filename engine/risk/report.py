@@ -93,7 +93,7 @@ def read_tail(
     low, high = (quantile(tail * share) for share in _BAND)
     band = chances * ((profits >= low) & (profits <= high))
     at_edge = np.array([np.vdot(row, band) for row in positions]) / band.sum()
-    at_edge += (edge - at_edge.sum()) / len(positions)
+    at_edge += (edge - at_edge.sum()) * np.abs(at_edge) / (np.abs(at_edge).sum() or 1)
     parts = np.array([np.einsum("ij,ij->i", row, inside) for row in positions])
     # A group's excess over the value at the VaR is its share of the shortfall's error.
     excesses = (parts - at_edge[:, None] * inside.sum(axis=1)) / tail

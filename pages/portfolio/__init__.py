@@ -6,7 +6,7 @@ from components.page import Handover, Page, Preset, View
 from components.state import State
 from engine.data import annual_volatilities
 from pages.portfolio import dependence_view, model_view, risk_view, stress_view
-from pages.portfolio.controls import CONTROLS
+from pages.portfolio.controls import CONTROLS, DATA
 from pages.portfolio.study import model_of, returns_of
 
 _MOST_PRICED = 20
@@ -36,9 +36,9 @@ page = Page(
     route="/portfolio",
     title="Portfolio",
     summary="Many series at once: their dependence, a model of it, their risk, and a stress.",
-    hint="Click a cell of the matrix to open that pair, or load your own table under Data.",
+    hint="Click a cell of the matrix to open that pair, or load a table of your own.",
     controls=CONTROLS,
-    folded=("Data",),
+    folded=(DATA,),
     views=[
         View(
             "dependence",

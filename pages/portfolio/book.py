@@ -26,6 +26,7 @@ Given = tuple[int, float] | None
 
 # Weights that add up to more than this in size are read as money.
 _MOST_LEVERAGE = 5
+_FEWEST_BEYOND = 2
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,14 @@ class Book:
 
     def quick(self, stress: Stress | None = None, given: Given = None) -> cs.PortfolioRisk:
         """With any `stress`, even one of 0, the draws are those that serve all stresses."""
-        draws = _draws(self.joint, self.weights, self.draws(given), given, stress is not None)
+        draws = _draws(
+            self.returns.table,
+            self.joint,
+            self.weights,
+            self.draws(given),
+            given,
+            stress is not None,
+        )
         return risk_from_draws(
             self.joint, self.weights, self.level, draws, stress or Stress(), given
         )
@@ -109,12 +117,18 @@ def _refined(
 
 
 @cached
-def _draws(*arguments: Any) -> Draws:
-    return Draws(**kept(arguments, 0.6, lambda: portfolio_draws(*arguments)._asdict()))
+def _draws(table: str, *arguments: Any) -> Draws:
+    return Draws(**kept(arguments, 0.6, lambda: portfolio_draws(*arguments)._asdict(), table))
 
 
 def book_notes(state: State, book: Book, risk: cs.PortfolioRisk) -> list[Note]:
     notes = [Note(text, warning=True) for text in (*risk.notes, *model_notes(state, book.returns))]
+    if (rows := len(book.returns.frame)) * (1 - book.level) < _FEWEST_BEYOND:
+        text = (
+            f"{rows:,} rows hold about {rows * (1 - book.level):.1g} losses this rare, so the "
+            "figures are an extrapolation, and far less sure than their simulation errors."
+        )
+        notes.append(Note(text, warning=True))
     if state.own is not None:
         notes.append(
             Note("This is your own model.", actions={"Back to the fit": {"own:refit": ""}})

@@ -1,5 +1,6 @@
 """The page's controls."""
 
+from dataclasses import replace
 from typing import Any
 
 import engine as cs
@@ -16,6 +17,10 @@ from pages.portfolio.weights import Weights
 SERIES = tuple(f"EUR/{code}" for code in ("USD", "JPY", "GBP", "CHF", "AUD", "CAD", "NOK", "SEK"))
 MATRICES = {"tau": "Kendall's τ", "lower": "Lower tail", "upper": "Upper tail"}
 
+DATA = "Series and dates"
+_FILES, *_DATA = returns_controls(
+    SERIES, "2007-01-01", "2010-12-31", most=500, section=DATA, decluster=True
+)
 _LINK = cs.Gaussian(0.6)
 _MODELLED = ("model", "test", "risk", "stress")
 _RISKS = ("risk", "stress")
@@ -61,7 +66,8 @@ def _is_shock(state: State) -> bool:
 
 
 CONTROLS = [
-    *returns_controls(SERIES, "2007-01-01", "2010-12-31", most=500, section="Data", decluster=True),
+    replace(_FILES, section=""),
+    *_DATA,
     CopulaPicker(
         "copula",
         "Every link",

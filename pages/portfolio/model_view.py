@@ -163,7 +163,7 @@ def draw(state: State) -> Result:
             Reading(state.criterion.upper(), Number(getattr(fitted, state.criterion), digits=1))
         )
     readings.append(
-        Reading("τ of the link", Number(selected_copula(state).kendall_tau(), digits=3))
+        Reading("τ of the link", Number(round(selected_copula(state).kendall_tau(), 3), digits=3))
     )
     doubts = [Note(text, warning=True) for text in model_notes(state, returns)]
     return Result(panels, readings, [*doubts, *returns_notes(state)], "aaabbcc/aaadddd")

@@ -6,7 +6,7 @@ import numpy as np
 
 import engine as cs
 from components.figures import Axis, Chart, Later, Line, Note, Panel, Reading, Result, Rule, Table
-from components.figures.portfolio import contributions_chart
+from components.figures.portfolio import amount_axis, contributions_chart
 from components.snippets import printed
 from components.state import State
 from engine import stage
@@ -52,7 +52,7 @@ def _tail_chart(book: Book, base: cs.PortfolioRisk, stressed: cs.PortfolioRisk) 
         Rule(f"VaR at {100 * book.level:.6g}%", y=1 - book.level),
     ]
     x, y = (
-        Axis("loss", (low, high), percent=book.in_percent),
+        amount_axis("loss", (low, high), book.in_percent),
         Axis("chance of losing more", (rarest, 1), log=True, percent=True),
     )
     return Chart("The tail of losses", x, y, layers)
@@ -77,7 +77,8 @@ def _refined(state: State, book: Book) -> Result:
         Reading("VaR, refined", rows[1][1]),
         Reading("Worst VaR", worst, "No copula gives these margins more."),
     ]
-    return Result([Table(_TABLE, ["", "VaR", "Shortfall"], rows)], readings)
+    caption = "The bounds are with no series held." * bool(_given(state))
+    return Result([Table(_TABLE, ["", "VaR", "Shortfall"], rows, caption=caption)], readings)
 
 
 def draw(state: State) -> Result:
