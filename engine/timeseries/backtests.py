@@ -168,6 +168,9 @@ class _Forecaster:
             fitted = fit_garch(series.iloc[:n], *self.margins)
             if not fitted.converged:
                 self.troubles[f"The volatility fit of {name} did not converge"].append(date)
+            if fitted.model.ignores_news:
+                text = f"The fitted volatility of {name} ignored big moves (a longer window helps)"
+                self.troubles[text].append(date)
             if np.mean(values[:n] == 0) > 0.1:
                 self.troubles[f"{name} often stood still, as under a peg"].append(date)
             sizes = fitted.model.volatilities(values, n)[:-1]

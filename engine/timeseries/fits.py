@@ -139,12 +139,13 @@ def best_search(
     groups = [[model]] if given else kind._starts(rows, **options)
     if not groups[0][0].dials():
         raise InputError(f"{groups[0][0]!r:.80} has no parameter to fit. Use its filter.", "model")
-    found = []
+    found: list[tuple[Search, likelihood.Peak]] = []
     for index, group in enumerate(groups):
         with stage(index, len(groups)), np.errstate(all="ignore"):
             searches = [Search(start, rows, fixed) for start in group]
             search = max(searches, key=lambda s: likelihood.total(s.logliks, s.point))
-            peak = likelihood.climb(search.logliks, search.point, search.low, search.high)
+            rival = max((peak.loglik for _, peak in found), default=-math.inf)
+            peak = likelihood.climb(search.logliks, search.point, search.low, search.high, rival)
         found.append((search, peak))
     return max(found, key=lambda pair: pair[1].loglik + 1e-3 * pair[1].converged)
 

@@ -73,6 +73,11 @@ class Garch(Value):
         """The share of a shock to the variance that is expected to last to the next row."""
         return self.alpha + self.gamma / 2 + self.beta
 
+    @property
+    def ignores_news(self) -> bool:
+        """Whether the variance just drifts from its start, as fits to calm spells often do."""
+        return self.alpha + self.gamma / 2 < 0.005 and self.beta > 0.98
+
     def filter(self, r: Any) -> "VolatilityPath":
         """The volatility of each row of the returns `r`, given the rows before it."""
         sample = one_series(r, "r", 1)

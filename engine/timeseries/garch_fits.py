@@ -198,7 +198,9 @@ def _notes(sample: samples.Sample, path: VolatilityPath, converged: bool) -> tup
         notes.append(f"The volatility fit of {name} did not converge. This is the best one found.")
     if len(returns) < _FEW_ROWS:
         notes.append(f"With {len(returns)} rows, the volatility fit of {name} is rough.")
-    if path.model.persistence > 0.9999:
+    if path.model.ignores_news:
+        notes.append(f"The fitted volatility of {name} ignores big moves. A longer period helps.")
+    elif path.model.persistence > 0.9999:
         notes.append(f"Shocks to the volatility of {name} never fade: it has no long-run level.")
     still = float(np.mean(returns == 0))
     if still > 0.1:

@@ -29,8 +29,11 @@ def total(logliks: RowLikelihoods, point: Array) -> float:
     return value if np.isfinite(value) else -_IMPOSSIBLE
 
 
-def climb(logliks: RowLikelihoods, start: Array, low: Array, high: Array) -> Peak:
-    """Each round searches in units of standard errors, in which the peak is about round."""
+def climb(logliks: RowLikelihoods, start: Array, low: Array, high: Array, rival: float) -> Peak:
+    """Each round searches in units of standard errors, in which the peak is about round.
+
+    It gives up after a round that neither settles nor passes the log-likelihood `rival`.
+    """
     peak = Peak(start, total(logliks, start), False)
     for _ in range(_ROUNDS):
         found = _round(logliks, peak, low, high)
@@ -38,7 +41,7 @@ def climb(logliks: RowLikelihoods, start: Array, low: Array, high: Array) -> Pea
         peak = found if gain >= 0 else peak
         if gain < 1e-3:
             return peak._replace(converged=peak.converged or found.converged)
-        if found.converged and gain < 0.5:
+        if gain < 0.5 if found.converged else found.loglik < rival:
             break
     return peak
 

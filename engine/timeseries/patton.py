@@ -111,7 +111,7 @@ class Patton(DynamicCopula):
                     for share in shares
                     for alpha in (0.02, 0.1, 0.3, 0.8)
                 ]
-                for shares in ((0.8, 0.9, 0.96), (0, 0.5), (-0.8,))
+                for shares in ((0, 0.5), (-0.8,), (0.8, 0.9, 0.96))
             ]
         if rho < -0.1:
             raise InputError(

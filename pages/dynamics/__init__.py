@@ -125,7 +125,7 @@ page = Page(
             {
                 "pair": "One series on the other",
                 "lag": "A series on its last value",
-                "increment": "An increment on the level (C-convolution)",
+                "increment": "C-convolution increments",
             },
             views=("quantiles",),
         ),

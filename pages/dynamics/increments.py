@@ -28,6 +28,7 @@ LINKS = ("Gaussian", "Frank", "Plackett")
 
 # Every trial of the fit computes the law of every level, so a long series takes longer steps.
 _MOST_STEPS = 60
+_CLEAR_GAIN = 2
 _TITLE = "The next increment against the level"
 _SCORES = Margin("norm", 0, 1)
 
@@ -68,8 +69,10 @@ def _result(state: State) -> Result:
         curve = quantile_curve(found.copula, _SCORES, _SCORES, p, x)
         layers.append(Line(x, curve, f"{100 * p:.4g}%", colour=colour))
     tau = found.copula.kendall_tau()
-    way = "fall back" if tau < 0 else "run on"
-    verdict = f"A high level tends to {way}: {texts.estimates(found)}, from {found.size} steps."
+    way = "tends to fall back" if tau < 0 else "tends to run on"
+    if found.loglik < _CLEAR_GAIN:
+        way = "says little of the next increment"
+    verdict = f"A high level {way}: {texts.estimates(found)}, from {found.size} steps."
     return Result(
         [Chart(_TITLE, Axis("score of the level"), Axis("score of the increment"), layers)],
         [

@@ -123,7 +123,8 @@ def _tau_chart(study: Study, state: State, fits: dict[str, DynamicFit], rule: Ru
     columns, kinds = columns_of(state), offered(state)
     rolling, test = _observed(study, *columns)
     own = _measures(study, chosen_model(state), *columns)["tau"]
-    others = [t for t in kinds if t in fits and t != state.model and not kinds[t].place]
+    usual = [title for title in kinds if title in fits and not kinds[title].place]
+    others = [title for title in usual if kinds[title].kind is not kinds[state.model].kind]
 
     def layers(most: int) -> list[Layer]:
         dots = series_line(rolling, "", most)
