@@ -10,7 +10,7 @@ from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas.checkerboard import Checkerboard, Tabulated
 from engine.levy.copulas import LevyCopula
-from engine.levy.inversion import Grain, Inversion, bands, joint_rates
+from engine.levy.inversion import Grain, Inversion, bands, joint_rates, polar
 from engine.levy.margins import JumpProcess
 from engine.supervision import checkpoint
 
@@ -31,6 +31,7 @@ class Events(NamedTuple):
     exponents: np.ndarray  # the log of each product's mean
     rows: np.ndarray
     chances: Array
+    rough: bool
 
 
 @cached
@@ -38,13 +39,15 @@ def _events(process: JumpProcess, t: float, grain: Grain) -> Events:
     jumps = bands(process, t, grain.cells)
     counts, signs = t * jumps.rates, {side.sign for side in jumps.sides}
     inversion, atom = Inversion(jumps.means, counts, grain, 3e-4), math.exp(-counts.sum())
-    waves = jumps.transform(inversion.frequencies)
+    # Seven digits are plenty, unless jumps are very rare or very many.
+    rough = bool(0.05 < counts.sum() < 1e4)
+    waves = jumps.transform(inversion.frequencies, rough)
     moving = (np.exp(waves @ counts) - atom) / -math.expm1(-counts.sum())
     grid = inversion.points(signs, 80)
-    shares = np.maximum.accumulate(0.5 + (inversion.below(grid) @ moving).real)
+    shares = np.maximum.accumulate(0.5 + (inversion.below(grid, rough) @ moving).real)
     x = np.interp(_SHARES[(shares[0] < _SHARES) & (shares[-1] > _SHARES)], shares, grid)
     x = np.sort(np.append(x, [0.0, 0.0])) if atom > 1e-7 else x
-    rows = inversion.below(x)
+    rows = inversion.below(x, rough)
     # The second 0 is the first value that takes in the atom.
     reached = (x > 0) | ((x == 0) & (np.diff(x, prepend=np.nan) == 0))
     rows = np.column_stack([rows, np.full(x.size, 0.5), reached - 0.5 - rows.sum(axis=1).real])
@@ -58,7 +61,7 @@ def _events(process: JumpProcess, t: float, grain: Grain) -> Events:
     exponents = factors @ counts
     chances = (rows @ np.exp(exponents)).real
     order = np.argsort(chances, kind="stable")
-    return Events(factors, exponents, rows[order], chances[order])
+    return Events(factors, exponents, rows[order], chances[order], rough)
 
 
 def _with_smallest(
@@ -85,9 +88,11 @@ def tabulate(
         np.hsplit(half, 2)
         for half in np.vsplit(left @ np.vstack([y.factors.real, y.factors.imag]).T, 2)
     )
-    own = x.exponents[:, None]
-    alike = np.exp(own + y.exponents + (rr - ii) + 1j * (ir + ri))
-    opposed = np.exp(own + y.exponents.conj() + (rr + ii) + 1j * (ir - ri))
+    rr, ir = rr + x.exponents.real[:, None] + y.exponents.real, ir + x.exponents.imag[:, None]
+    ri, rough = ri + y.exponents.imag, x.rough and y.rough
+    # The floor keeps products clear of subnormal numbers, which are slow.
+    alike = polar(np.exp(np.maximum(rr - ii, -60)), ir + ri, rough)
+    opposed = polar(np.exp(np.maximum(rr + ii, -60)), ir - ri, rough)
     inner = (x.rows @ (alike @ y.rows.T + opposed @ y.rows.T.conj())).real / 2
     u, v = (np.concatenate([[0], np.clip(side.chances, 0, 1), [1]]) for side in (x, y))
     upper = np.minimum.outer(u, v)

@@ -42,20 +42,37 @@ class Bands:
     def means(self) -> Array:
         return np.concatenate([side.sign * side.means for side in self.sides])
 
-    def transform(self, frequencies: Array) -> np.ndarray:
+    def transform(self, frequencies: Array, rough: bool = False) -> np.ndarray:
         """E exp(iωx) - 1 by (frequency, band), with all its digits where it is small."""
         middles = np.concatenate([s.sign * (s.sizes[:-1] + s.sizes[1:]) / 2 for s in self.sides])
         halves = np.concatenate([-np.diff(side.sizes) / 2 for side in self.sides])
-        angle, phase = np.outer(frequencies, halves), np.outer(frequencies, middles / 2)
-        far, square = angle > 0.03, angle * angle
+        angle = np.outer(frequencies, halves)
+        far, square = angle > (0.2 if rough else 0.03), angle * angle
         flat, slope = square * (square / 120 - 1 / 6), 1 - square / 10
         wide = angle[far]
-        mean = np.sin(wide) / wide
-        flat[far], slope[far] = mean - 1, 3 * (mean - np.cos(wide)) / wide**2
-        shape = flat + 1j * (slope * np.outer(frequencies, self.means - middles))
-        sine = np.sin(phase)
-        turn = 2 * sine * (1j * np.cos(phase) - sine)
-        return turn * (1 + shape) + shape
+        cosine, sine = cosine_and_sine(wide, rough)
+        flat[far], slope[far] = sine / wide - 1, 3 * (sine / wide - cosine) / wide**2
+        tilt = slope * np.outer(frequencies, self.means - middles)
+        cosine, sine = cosine_and_sine(np.outer(frequencies, middles / 2), rough)
+        real, imaginary = -2 * sine * sine, 2 * sine * cosine
+        result = np.empty(angle.shape, complex)
+        result.real = real * (1 + flat) + flat - imaginary * tilt
+        result.imag = imaginary * (1 + flat) + (1 + real) * tilt
+        return result
+
+
+def cosine_and_sine(angle: Array, rough: bool) -> tuple[Array, Array]:
+    """`rough` gives seven digits, which numpy computes several times as fast."""
+    if not rough:
+        return np.cos(angle), np.sin(angle)
+    short = (angle - 2 * np.pi * np.rint(angle / (2 * np.pi))).astype(np.float32)
+    return np.cos(short).astype(float), np.sin(short).astype(float)
+
+
+def polar(length: Array, angle: Array, rough: bool) -> np.ndarray:
+    result, (cosine, sine) = np.empty(angle.shape, complex), cosine_and_sine(angle, rough)
+    result.real, result.imag = length * cosine, length * sine
+    return result
 
 
 @cached
@@ -119,13 +136,14 @@ class Inversion:
     def taper(self, distance: Array) -> Array:
         """The weights of the frequencies, by (point, frequency)."""
         shares = np.outer(np.maximum(distance, self.bottom), self.frequencies / self.reach)
-        return self.weights * erfc(9 * (shares - 0.55)) / 2
+        kept, fading = 1.0 * (shares < 1), (shares > 0.06) & (shares < 1)
+        kept[fading] = erfc(9 * (shares[fading] - 0.55)) / 2
+        return self.weights * kept
 
-    def below(self, x: Array) -> np.ndarray:
+    def below(self, x: Array, rough: bool = False) -> np.ndarray:
         """Rows r for which 1/2 + Re(r @ exp(iωX)) is 1 where X is below x, and else 0."""
-        return (
-            1j * self.taper(np.abs(x - self.centre)) * np.exp(-1j * np.outer(x, self.frequencies))
-        )
+        weights = self.taper(np.abs(x - self.centre))
+        return 1j * polar(weights, np.outer(-x, self.frequencies), rough)
 
     def points(self, signs: set[int], count: int) -> Array:
         """Rising values across the law, which has jumps of these signs."""
