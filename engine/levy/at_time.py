@@ -14,7 +14,7 @@ from engine.levy.inversion import Grain, Inversion, bands, joint_rates, polar
 from engine.levy.margins import JumpProcess
 from engine.supervision import checkpoint
 
-FINE, COARSE = Grain(150, 0.07, 26, -2.6), Grain(80, 0.11, 14, -2.6)
+FINE, COARSE = Grain(136, 0.075, 26, -2.4), Grain(60, 0.11, 14, -2.4)
 
 _ENDS = np.array([0.001, 0.0025, 0.006])
 _SHARES = np.concatenate([_ENDS, np.arange(1, 96) / 96, 1 - _ENDS[::-1]])
@@ -45,7 +45,8 @@ def _events(process: JumpProcess, t: float, grain: Grain) -> Events:
     moving = (np.exp(waves @ counts) - atom) / -math.expm1(-counts.sum())
     grid = inversion.points(signs, 80)
     shares = np.maximum.accumulate(0.5 + (inversion.below(grid, rough) @ moving).real)
-    x = np.interp(_SHARES[(shares[0] < _SHARES) & (shares[-1] > _SHARES)], shares, grid)
+    wanted = _SHARES if grain == FINE else _SHARES[::2]
+    x = np.interp(wanted[(shares[0] < wanted) & (shares[-1] > wanted)], shares, grid)
     x = np.sort(np.append(x, [0.0, 0.0])) if atom > 1e-7 else x
     rows = inversion.below(x, rough)
     # The second 0 is the first value that takes in the atom.

@@ -117,7 +117,7 @@ class Inversion:
         largest = max(size_at(rarest * moving), np.abs(sizes[sizes != 0]).min())
         mean, spread = moments(max(size_at(moving / 2), largest * depth))
         # Many jumps of one sign carry the law away from 0, and then sizes count from its middle.
-        self.centre = mean if abs(mean) > 4 * spread else 0.0
+        self.centre = mean if abs(mean) > 3.2 * spread else 0.0
         self.spread = spread
         far_mean, far_spread = moments(largest)
         self.top = largest + abs(far_mean - self.centre) + 5 * far_spread

@@ -171,7 +171,7 @@ class JumpCopula(at_time.Board):
         """An estimate of the largest error of the cdf."""
         if not self._common:
             return 0.0
-        (board, moved), u = self._at(at_time.FINE), np.linspace(0, 1, 81)
+        (board, moved), u = self._at(at_time.FINE), np.linspace(0, 1, 42)
         gap = np.abs(board.cdf(u[:, None], u) - self.draft().cdf(u[:, None], u)).max()
         # Between nodes, a cell's mass may lie anywhere in it; only the atoms' is truly spread.
         cells = board.masses * np.outer(*(np.diff(edges) < 0.02 for edges in board.edges))

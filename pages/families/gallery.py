@@ -42,8 +42,10 @@ def _thumbnail(name: str, tau: float) -> str:
 
 
 @cached
-def _thumbnails(tau: float) -> dict[str, str]:
-    return {name: _thumbnail(name, tau) for name in sorted(cs.families(), key=_place)}
+def _all_thumbnails() -> dict[int, dict[str, str]]:
+    """Drawn together when the gallery opens, so that no drag waits for a set."""
+    names, steps = sorted(cs.families(), key=_place), range(-_STEPS, _STEPS + 1)
+    return {k: {name: _thumbnail(name, k * _TAU_STEP) for name in names} for k in steps}
 
 
 def draw(state: State) -> Result:
@@ -59,7 +61,7 @@ def draw(state: State) -> Result:
             traits=" ".join([families[name].title, families[name].group, *traits(families[name])]),
             edits={"copula:family": name},
         )
-        for name, image in _thumbnails(tau).items()
+        for name, image in _all_thumbnails()[steps].items()
     ]
     title = (
         f"Each family at τ = {tau:g}, or as near as it comes"

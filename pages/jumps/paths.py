@@ -51,7 +51,7 @@ def simulated(state: State, pair: cs.JumpPair, years: float, terms: float) -> Ju
 
 
 def _counted(jumps: Jumps, above: tuple[float, float] | None) -> np.ndarray:
-    return (jumps.sizes > above).all(axis=1) if above else jumps.common
+    return np.asarray((jumps.sizes > above).all(axis=1)) if above else jumps.common
 
 
 def path_chart(jumps: Jumps, value: str, above: tuple[float, float] | None = None) -> Chart:
