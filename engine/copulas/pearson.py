@@ -11,6 +11,7 @@ from engine.caching import cached
 from engine.copulas.base import Copula, require_copula
 from engine.copulas.catalogue.bounds import Comonotone
 from engine.errors import InputError
+from engine.margins.margin import as_law
 from engine.numerics.estimates import Estimate, richardson
 from engine.numerics.normal import normal_pdf
 
@@ -24,6 +25,7 @@ def pearson_correlation(copula: Copula, x: Any, y: Any) -> Estimate | None:
     The covariance is Hoeffding's integral of C - uv over both margins, taken in normal scores.
     """
     require_copula("copula", copula)
+    x, y = (as_law(n, law) if hasattr(law, "icdf") else law for n, law in (("x", x), ("y", y)))
     for name, law in (("x", x), ("y", y)):
         if not all(hasattr(law, method) for method in ("pdf", "ppf", "isf", "std")):
             raise InputError(

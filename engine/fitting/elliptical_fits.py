@@ -15,6 +15,7 @@ from engine.supervision import checkpoint
 
 _DF_RANGE = (1.0, 300.0)
 _DECIMALS = 7
+_LEAST_SPREAD = 5e-4
 # With fewer rows than this for each column, the likeliest matrix is mostly noise.
 _ROWS_PER_COLUMN = 2
 
@@ -74,6 +75,9 @@ def _likeliest(x: Array, corr: Array, df: float | None) -> Array:
         try:
             root = _root(corr)
         except np.linalg.LinAlgError:
+            return -math.inf
+        # Where two series nearly always rank alike, the likelihood grows without end.
+        if np.diag(root).min() < _LEAST_SPREAD:
             return -math.inf
         return float(
             np.sum(gaussian_logpdf(x, root) if df is None else student_logpdf(x, root, df))

@@ -146,7 +146,7 @@ def fit_many(
         )
     if loglik is None:
         loglik = float(np.sum(model.logpdf(u.T)))
-    options["families"] = families and chosen
+    options["families"] = None if families is None else chosen
     return FitN(model, loglik, data.names, rows, (*data.notes, *notes), options, data)
 
 

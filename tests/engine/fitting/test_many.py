@@ -63,6 +63,8 @@ def test_awkward_tables_get_a_note_or_name_their_columns():
     assert "c has the fewest values, 40." in late.notes
     crossed = table.assign(e=table.a - table.b, f=table.a + table.b, g=table.c - table.a)
     assert "not positive definite" in cs.fit(cs.StudentTN, crossed).notes[0]
+    near = table.assign(e=table.a.rank().replace({1: 2, 2: 1}))
+    assert np.isfinite(cs.fit(cs.StudentTN, near).aic)
     wide = cs.fit(cs.StudentTN, np.random.default_rng(0).normal(size=(20, 30)))
     assert "shrunk" in wide.notes[0]
 

@@ -68,6 +68,13 @@ def test_a_pegged_series_keeps_its_risk():
     assert cs.fit_margin(x).mean() == pytest.approx(x.mean(), rel=0.01)
 
 
+def test_scipys_newer_laws_serve_wherever_a_margin_does():
+    doubled = 2 * stats.make_distribution(stats.t)(df=4.0)
+    assert cs.expected_shortfall(doubled) == pytest.approx(cs.expected_shortfall(stats.t(4, 0, 2)))
+    found = cs.pearson_correlation(cs.Gaussian(0.5), stats.Normal(), stats.Normal(mu=1, sigma=2))
+    assert found.value == pytest.approx(0.5, abs=1e-6)
+
+
 def test_bad_input_is_named():
     with pytest.raises(cs.InputError, match="give 2 margins"):
         cs.Joint(cs.Frank(2), [stats.norm()])
