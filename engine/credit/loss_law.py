@@ -107,11 +107,11 @@ class LossLaw:
         worst = (np.arange(self.losses.size) > point).astype(float)
         # Of the outcomes at the VaR itself, only enough count to fill the tail.
         worst[point] = min((1 - level - self._above[point]) / max(self.chances[point], 1e-300), 1)
-        shares = self._mean_losses_times(worst)
+        shares = self._mean_losses_times(worst, min(100 * (1 - level), 1))
         shares *= self.expected_shortfall(level) / max(shares.sum(), 1e-300)
         return pd.Series(shares, list(self.names), name="contribution")
 
-    def _mean_losses_times(self, payoff: Array) -> Array:
+    def _mean_losses_times(self, payoff: Array, size: float) -> Array:
         lattice, t = self._laws.lattice, np.array([[self.horizon]])
         p = self.pool.chances(t)
         if isinstance(self.model, FactorModel):
@@ -121,7 +121,7 @@ class LossLaw:
                 lambda row, z: scale * lattice.shares(given(row, z), kinds, payoff),
                 self.model.panels(chances, t),
                 kinds.size,
-                self.accuracy.tolerance / 100,
+                self.accuracy.tolerance * size,
             )[0][0]
         units, total = lattice.steps + lattice.extra, np.zeros(p.size)
         for scores in simulated_scores(self.model, self.accuracy):

@@ -112,7 +112,7 @@ CONTROLS: list[Control] = [
         0.3,
         symbol="ρ²",
         range=(0, 0.95),
-        domain="[0, 1]",
+        domain="[0, 0.999]",
         advice="Write it as a decimal: 0.3 for 30%.",
         **_if(POOLED, "model", "simulated"),
     ),

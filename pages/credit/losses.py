@@ -46,7 +46,7 @@ def draw(state: State) -> Result:
             readings.append(Reading("Adjusted VaR", adjusted, "With the granularity adjustment."))
         except InputError as error:
             notes.append(Note(str(error)))
-    year = market.loss_law(1, **book.accuracy(state, exact=0))
+    year = market.loss_law(1, **book.accuracy(state))
     capital = book.percent(
         year.value_at_risk(_BASEL_LEVEL) - year.mean(), year.errors(_BASEL_LEVEL)[0]
     )
