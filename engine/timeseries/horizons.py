@@ -76,7 +76,7 @@ def forecast_risk(
         needed = math.ceil(FEWEST_IN_TAIL / (1 - level) - 1e-6)
         raise InputError(f"At this level, use at least {needed:,} paths.", "paths")
     series = [_Series(v, reshape) for v in volatilities]
-    profit, rows = np.zeros(int(paths)), []
+    profit, rows = np.zeros(int(paths)), list[tuple[float, ...]]()
     for _, uniforms in steps:
         for weight, one, u in zip(held, series, uniforms.T, strict=True):
             profit += weight * one.step(u, first=not rows)
