@@ -23,12 +23,12 @@ class _EvenTable(NamedTuple):
     reach: float
 
     def at(self, x: Array) -> Array:
-        return linear(self.values, (x + self.reach) * ((_NODES - 1) / (2 * self.reach)))
+        return linear(self.values, (x + self.reach) * ((self.values.size - 1) / (2 * self.reach)))
 
 
-def log_gamma_quantile(shape: float, scores: Array) -> Array:
+def log_gamma_quantile(shape: float, scores: Array, nodes: int = _NODES) -> Array:
     """The logarithm of a gamma variable of scale 1, from its normal scores."""
-    return _log_gamma_table(shape).at(scores)
+    return _log_gamma_table(shape, nodes).at(scores)
 
 
 def beta_log_odds(first: float, second: float, scores: Array) -> Array:
@@ -36,9 +36,9 @@ def beta_log_odds(first: float, second: float, scores: Array) -> Array:
     return _beta_table(first, second).at(scores)
 
 
-def student_scores(df: float, x: Array) -> Array:
+def student_scores(df: float, x: Array, nodes: int = _NODES) -> Array:
     """The normal scores of a Student t variable."""
-    return _student_table(df).at(np.arcsinh(x))
+    return _student_table(df, nodes).at(np.arcsinh(x))
 
 
 def normal_chances(scores: Array) -> Array:
@@ -58,8 +58,8 @@ def normal_scores(u: Array) -> Array:
 
 
 @cached
-def _log_gamma_table(shape: float) -> _EvenTable:
-    z = np.linspace(-MAX_SCORE, MAX_SCORE, _NODES)
+def _log_gamma_table(shape: float, nodes: int) -> _EvenTable:
+    z = np.linspace(-MAX_SCORE, MAX_SCORE, nodes)
     tail = special.ndtr(-np.abs(z))
     low = z < 0
     x = np.concatenate(
@@ -87,7 +87,7 @@ def _beta_table(first: float, second: float) -> _EvenTable:
 
 
 @cached
-def _student_table(df: float) -> _EvenTable:
+def _student_table(df: float, nodes: int) -> _EvenTable:
     reach = float(np.arcsinh(-special.stdtrit(df, 1e-11)))
-    x = np.sinh(np.linspace(-reach, reach, _NODES))
+    x = np.sinh(np.linspace(-reach, reach, nodes))
     return _EvenTable(-np.sign(x) * normal_scores(special.stdtr(df, -np.abs(x))), reach)

@@ -52,11 +52,11 @@ class Book:
         logs = set(self.returns.frame.attrs["changes"].values()) == {"log"}
         return logs and sum(map(abs, self.weights)) <= _MOST_LEVERAGE
 
-    def draws(self, given: Given = None) -> int:
+    def draws(self, given: Given = None, stressed: bool = False) -> int:
         """As many as a slider can afford. Fewer, if each move needs new ones."""
         model = self.joint.model
         most = min(2**17 // model.dim, 2**18 // (len(model.parts()) + 1), 2**14)
-        return 2 ** max(most.bit_length() - 1 - (2 if given or self.moving else 0), 10)
+        return 2 ** max(most.bit_length() - 1 - (2 if given or self.moving else stressed), 10)
 
     def refined_draws(self) -> int:
         model = self.joint.model
@@ -65,14 +65,9 @@ class Book:
 
     def quick(self, stress: Stress | None = None, given: Given = None) -> cs.PortfolioRisk:
         """With any `stress`, even one of 0, the draws are those that serve all stresses."""
-        draws = _draws(
-            self.returns.table,
-            self.joint,
-            self.weights,
-            self.draws(given),
-            given,
-            stress is not None,
-        )
+        stressed = stress is not None
+        count = self.draws(given, stressed)
+        draws = _draws(self.returns.table, self.joint, self.weights, count, given, stressed)
         return risk_from_draws(
             self.joint, self.weights, self.level, draws, stress or Stress(), given
         )

@@ -86,6 +86,11 @@ def pair_copula(state: State) -> cs.Copula:
     return model.pair(*shown_pair(state, model))
 
 
+def _simulated(model: cs.CopulaN, pair: list[int], tree: int, count: int) -> Array:
+    """A pair of the first tree has its own exact copula, which is far quicker to draw from."""
+    return _sample(model, count)[pair] if tree else model.pair(*pair).sample(count, rng=0).T
+
+
 @cached
 def _sample(model: cs.CopulaN, count: int) -> Array:
     return kept((model, count), 0.5, lambda: {"u": model.sample(count, rng=0).T})["u"]
@@ -145,7 +150,7 @@ def draw(state: State) -> Result:
     panels: list[Panel | Later] = [
         model_chart(model, returns.names, tree, part, ("part:x", "part:y")),
         _scatter("Data, in normal scores", data, names, "ink"),
-        _scatter("Simulation", _sample(model, data.shape[1])[pair], names, 0),
+        _scatter("Simulation", _simulated(model, pair, tree, data.shape[1]), names, 0),
         Later(
             [_RANKING],
             lambda: _ranking(state, returns),

@@ -9,7 +9,7 @@ from components.figures import Axis, Chart, Later, Line, Note, Panel, Reading, R
 from components.figures.portfolio import amount_axis, contributions_chart
 from components.snippets import printed
 from components.state import State
-from engine import stage
+from engine import cached, stage
 from engine.risk import Stress
 from pages.portfolio.book import Book, Given, book_code, book_notes
 
@@ -81,9 +81,14 @@ def _refined(state: State, book: Book) -> Result:
     return Result([Table(_TABLE, ["", "VaR", "Shortfall"], rows, caption=caption)], readings)
 
 
+@cached
+def _unstressed(book: Book, on_stress_draws: bool) -> cs.PortfolioRisk:
+    return book.quick(Stress() if on_stress_draws else None)
+
+
 def draw(state: State) -> Result:
     book, given = Book.of(state), _given(state)
-    base, risk = book.quick(None if given else Stress()), book.quick(_stress(state), given)
+    base, risk = _unstressed(book, given is None), book.quick(_stress(state), given)
     reach = float(np.nan_to_num(base.shortfall_alone, posinf=0).max())
     panels: list[Panel | Later] = [
         _tail_chart(book, base, risk),
@@ -127,5 +132,5 @@ def code(state: State) -> str:
     }
     return (
         f"{book_code(state)}stress = {_arguments(state)!r}\n"
-        f"risk = {call}, draws={book.draws(_given(state))}, **stress)\n{printed(readings)}"
+        f"risk = {call}, draws={book.draws(_given(state), True)}, **stress)\n{printed(readings)}"
     )
