@@ -92,8 +92,15 @@ def matrix_chart(
 
 
 def link_middles(diagram: Diagram) -> Array:
-    places = diagram.positions()
-    return np.array([(places[link.start] + places[link.end]) / 2 for link in diagram.links])
+    """Where each link is marked. Marks that would stand side by side are staggered."""
+    ends = diagram.positions()[[link[:2] for link in diagram.links]]
+    middles, steps = ends.mean(axis=1), ends[:, 1] - ends[:, 0]
+    for height in np.unique(middles[:, 1].round(9)):
+        row = np.flatnonzero(middles[:, 1].round(9) == height)
+        row = row[np.argsort(middles[row, 0])]
+        shares = (np.arange(row.size) - (row.size - 1) / 2) * 0.66 / row.size
+        middles[row] += (shares * np.sign(steps[row, 1]))[:, None] * steps[row]
+    return middles
 
 
 def model_chart(
@@ -155,10 +162,10 @@ def model_chart(
         )
     )
     x, y = (
-        Axis("", (-0.1, 1.1 if upright else 1.3), hidden=True),
+        Axis("", (-0.1, 1.25 if upright else 1.3), hidden=True),
         Axis("", (-0.04, 1.04), hidden=True),
     )
-    caption = "Numbers are τ. Orange is positive, blue negative, and green selected."
+    caption = "Numbers are τ. Click a diamond to edit. Orange is positive, and blue negative."
     return Chart(diagram.title, x, y, layers, click=click, caption=caption)
 
 

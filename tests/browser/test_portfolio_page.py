@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 import engine as cs
+from components.figures.portfolio import link_middles
 from tests.browser.test_stored_data import add_file, open_project
 from tests.support.chromium import Tab
 from tests.support.server import serve
@@ -30,10 +31,7 @@ def test_clicks_open_a_pair_and_an_edge(tab):
     tab.open("/portfolio?view=model&model=Vine&trees=1")
     vine = cs.parse(tab.press("Keep this fit in the link").link()["own"])
     diagram = vine.diagrams("abcdefgh")[0]
-    assert (
-        click(tab, *diagram.positions()[list(diagram.links[3][:2])].mean(axis=0)).link()["part"]
-        == "3"
-    )
+    assert click(tab, *link_middles(diagram)[3]).link()["part"] == "3"
     edited = cs.parse(tab.choose("own:3.family", "Frank").link()["own"])
     assert isinstance(edited.edges[3].copula, cs.Frank)
 
