@@ -23,8 +23,7 @@ lint: .venv/test-ready node_modules/.ready
 
 benchmarks: .venv/test-ready
 	$(BIN)/pip install -q -r benchmarks/requirements.txt
-	for name in families processes convolution pricing credit fourier jumps fitting portfolio dynamics reading sliders load; do \
-		$(BIN)/python -m benchmarks.$$name || exit; done
+	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

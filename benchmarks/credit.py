@@ -1,11 +1,13 @@
 """Tranche prices beside financepy's recursion: `python -m benchmarks.credit [--peer PYTHON]`.
 
-financepy pins old packages, so it lives in an environment of its own, whose Python is `--peer`:
+financepy pins old packages, so it lives in an environment of its own, whose Python is `--peer`
+or FINANCEPY_PYTHON:
 
     python -m venv ../financepy && ../financepy/bin/pip install financepy==1.1.2
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import time
@@ -15,6 +17,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import engine as cs
+from benchmarks.targets import at_most
 from engine.caching import clear_cache
 
 POINTS = (0, 0.03, 0.06, 0.09, 0.12, 0.22, 1)
@@ -66,7 +69,7 @@ def six_tranches(names: int, model: object = GAUSSIAN) -> float:
     return time.process_time() - start
 
 
-def beside_peer(python: str) -> bool:
+def beside_peer(python: str) -> None:
     """The two take turns, so that a slow spell of the machine falls on both."""
     pipe = subprocess.PIPE
     with subprocess.Popen([python, "-c", _PEER], stdin=pipe, stdout=pipe, text=True) as peer:
@@ -80,29 +83,31 @@ def beside_peer(python: str) -> bool:
     theirs, bare, ours = np.min(turns, axis=0)
     gap = float(answer[2]) - cs.expected_loss(cs.Tranche(5, 0.03, 0.06), market_of(125, GAUSSIAN))
     print(f"Our six tranches take {ours * 1e3:.0f} ms, and financepy's one {theirs * 1e3:.0f} ms")
-    print(f"Ratio {ours / theirs:.2f} (target 1); the expected losses differ by {abs(gap):.1e}")
+    print(f"The expected losses differ by {abs(gap):.1e}")
     print(f"financepy's bare recursion, once at each date, takes {bare * 1e3:.0f} ms")
-    return bool(ours <= theirs)
+    at_most("six tranches: our time over financepy's for one", ours / theirs, 1)
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description="Time the pricing of tranches.")
-    parser.add_argument("--peer", help="a Python that has financepy")
+    parser.add_argument(
+        "--peer", default=os.environ.get("FINANCEPY_PYTHON"), help="a Python that has financepy"
+    )
     peer = parser.parse_args().peer
     six_tranches(5)  # compiles the recursion
-    if not peer:
+    if peer:
+        beside_peer(peer)
+    else:
         print("financepy is left out: give --peer, as the top of this file explains.")
-    quick = beside_peer(peer) if peer else True
     times = [min(six_tranches(names) for _ in range(3)) for names in SIZES]
     for names, seconds in zip(SIZES, times, strict=True):
         print(f"{names:5} names {seconds * 1e3:6.0f} ms")
     power = np.polyfit(np.log(SIZES), np.log(times), 1)[0]
-    print(f"Time grows as the names to the power {power:.2f} (target 2)")
+    at_most("the power of the names by which the time grows", power, 2)
     for model in OTHERS:
         print(f"{model!r:42} {min(six_tranches(125, model) for _ in range(3)) * 1e3:4.0f} ms")
-    return 0 if quick and power <= 2 else 1
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        sys.exit(main())
+        main()

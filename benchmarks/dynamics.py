@@ -11,6 +11,7 @@ from arch import arch_model
 from threadpoolctl import threadpool_limits
 
 import engine as cs
+from benchmarks.targets import at_most
 from engine.caching import clear_cache
 
 ROWS, WINDOW = 5000, 1000
@@ -31,7 +32,7 @@ def timed(work: Callable[[], object]) -> float:
 
 
 def report(name: str, seconds: float, peer: float, most: int) -> None:
-    print(f"{name:34}{seconds * 1e3:7.0f}{seconds / peer:7.1f}{'  over' * (seconds > most * peer)}")
+    at_most(f"{name}: our time over arch's", seconds / peer, most)
 
 
 def main() -> None:
@@ -39,8 +40,7 @@ def main() -> None:
     U = cs.pseudo_observations(cs.garch_residuals(returns.iloc[-ROWS:]))
     problem = arch_model(100 * returns.iloc[-ROWS:, 0], o=1, dist="t")
     peer = min(timed(partial(problem.fit, disp="off")) for _ in range(3))
-    print(f"{'CPU time':34}{'ms':>7}{'ratio':>7}")
-    report("arch", peer, peer, 1)
+    print(f"arch takes {peer * 1e3:.0f} ms")
     for model, family in MODELS:
         cs.fit_dynamic(model, U.iloc[:200], family=family)
         seconds = timed(partial(cs.fit_dynamic, model, U, family=family))

@@ -1,6 +1,5 @@
 """The families' speed beside pyvinecopulib (C++, one thread): `python -m benchmarks.families`."""
 
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -10,10 +9,11 @@ import pyvinecopulib as pv
 from threadpoolctl import threadpool_limits
 
 import engine as cs
+from benchmarks.targets import at_least
 
 POINTS = 100_000
 METHODS = ("cdf", "pdf", "hfunc1", "hinv1")
-MEAN_TARGET, WORST_TARGET = 2.0, 1 / 3
+MEAN_TARGET, WORST_TARGET = 4, 1
 # The peer's cdf is exact only at whole degrees of freedom, and quickest at small even ones.
 SHARED = {
     "gaussian": cs.Gaussian(0.7),
@@ -31,7 +31,7 @@ SHARED = {
 
 def best_times(*works: Callable[[], np.ndarray]) -> np.ndarray:
     """They take turns, so that a slow spell of the machine falls on all of them."""
-    times = np.empty((5, len(works)))
+    times = np.empty((3, len(works)))
     for turn, index in np.ndindex(times.shape):
         start = time.process_time()
         works[index]()
@@ -39,7 +39,7 @@ def best_times(*works: Callable[[], np.ndarray]) -> np.ndarray:
     return times.min(axis=0)
 
 
-def main() -> int:
+def main() -> None:
     points = np.asfortranarray(np.random.default_rng(0).random((POINTS, 2)))
     ratios, largest_gap = [], 0.0
     print(f"{POINTS:,} points: our ms / the peer's ms = times as fast")
@@ -61,11 +61,11 @@ def main() -> int:
             row += f"{our_time * 1e3:9.1f} /{peer_time * 1e3:6.0f} ={ratios[-1]:5.1f}"
         print(row)
     mean, worst = np.exp(np.mean(np.log(ratios))), min(ratios)
-    print(f"Geometric mean {mean:.2f} (target {MEAN_TARGET:g}), worst {worst:.2f} (target 0.33)")
     print(f"Largest difference between the two results: {largest_gap:.1e}")
-    return 0 if mean >= MEAN_TARGET and worst >= WORST_TARGET else 1
+    at_least("times as fast as pyvinecopulib, in the geometric mean", mean, MEAN_TARGET)
+    at_least("times as fast as pyvinecopulib, at worst", worst, WORST_TARGET)
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        sys.exit(main())
+        main()

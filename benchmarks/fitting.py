@@ -13,6 +13,7 @@ import pyvinecopulib as pv
 from threadpoolctl import threadpool_limits
 
 import engine as cs
+from benchmarks.targets import at_least
 from engine.caching import clear_cache
 
 ROWS = 7000
@@ -54,6 +55,7 @@ def main() -> None:
     print(
         f"{'data':18}{'ours':>6}{'default':>9}{'ratio':>7}{'all':>7}{'ratio':>7}  best AIC - theirs"
     )
+    ratios = []
     with threadpool_limits(1):
         for name, data in cases().items():
             (own, aic), (default, _) = timed(ours, data), timed(theirs, data, True)
@@ -62,6 +64,8 @@ def main() -> None:
                 f"{name:18}{own:6.2f}{default:9.2f}{own / default:7.2f}{full:7.2f}"
                 f"{own / full:7.2f}  {aic - peer_aic:+.4f}"
             )
+            ratios.append(default / own)
+    at_least("ranking twelve families: times as fast as pyvinecopulib, at worst", min(ratios), 4)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,28 @@
-"""The floor: a bare Dash app whose slider returns figures that were made beforehand."""
+"""The floor: a bare Dash app whose slider returns figures that were made beforehand.
 
+It shares only the gunicorn worker with Copulascope, so that its start is a floor too.
+"""
+
+import json
+import socket
+import sys
+from pathlib import Path
 from typing import Any
 
 import plotly.graph_objects as go
 from dash import ALL, Dash, Input, Output, dcc, html
 from flask import request
 from flask_compress import Compress
+from gunicorn.app.base import BaseApplication
 
-from serving import command
+# A file of figures to open with may follow.
+COMMAND = [sys.executable, "-m", "benchmarks.floor"]
 
 scene: dict[str, Any] = {"moves": [[]], "sizes": []}
 
 
-def layout() -> html.Div:
-    graphs = [
+def graphs() -> list[dcc.Graph]:
+    return [
         dcc.Graph(
             {"graph": index},
             figure=figure,
@@ -24,7 +33,11 @@ def layout() -> html.Div:
             zip(scene["moves"][0], scene["sizes"], strict=False)
         )
     ]
-    return html.Div([dcc.Slider(0, 100, 1, value=0, id="slider", marks=None), *graphs])
+
+
+def layout() -> html.Div:
+    slider = dcc.Slider(0, 100, 1, value=0, id="slider", marks=None)
+    return html.Div([slider, dcc.Store("shown"), html.Div(graphs(), id="graphs")])
 
 
 app = Dash(__name__, assets_folder="none", update_title=None, suppress_callback_exceptions=True)
@@ -39,12 +52,19 @@ def ready_made(value: int) -> list[go.Figure]:
     return scene["moves"][value % len(scene["moves"])]
 
 
-@app.server.post("/load")
-def load() -> dict[str, Any]:
-    given = request.get_json()
+@app.callback(Output("graphs", "children"), Input("shown", "data"), prevent_initial_call=True)
+def show(shown: bool) -> list[dcc.Graph]:
+    return graphs() if shown else []
+
+
+def load(given: dict[str, Any]) -> dict[str, Any]:
     scene["sizes"] = given["sizes"]
     scene["moves"] = [[go.Figure(figure) for figure in move] for move in given["moves"]]
     return {}
+
+
+app.server.add_url_rule("/load", "load", lambda: load(request.get_json()), methods=["POST"])
+app.server.add_url_rule("/healthz", "health", lambda: "ok")
 
 
 def callback_request(value: int, graphs: int) -> dict[str, Any]:
@@ -56,5 +76,20 @@ def callback_request(value: int, graphs: int) -> dict[str, Any]:
     }
 
 
+class Server(BaseApplication):
+    def load_config(self) -> None:
+        listener = socket.create_server(("127.0.0.1", 0))
+        print(f"http://127.0.0.1:{listener.getsockname()[1]}", flush=True)
+        settings = {"bind": f"fd://{listener.detach()}", "threads": 16, "keepalive": 0}
+        settings |= {"worker_class": "serving.connections.Worker", "loglevel": "warning"}
+        for name, value in (settings | {"control_socket_disable": True}).items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        return app.server
+
+
 if __name__ == "__main__":
-    command.serve(app.server)
+    for path in sys.argv[1:]:
+        load(json.loads(Path(path).read_text()))
+    Server().run()

@@ -16,6 +16,7 @@ from scipy import integrate
 from threadpoolctl import threadpool_limits
 
 import engine as cs
+from benchmarks.targets import at_least
 from engine.caching import clear_cache
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference" / "fourier.json"
@@ -50,7 +51,7 @@ def by_quadrature(model: cs.NIG, t: float, points: np.ndarray, tolerance: float)
     return np.array([result.estimate for result in results])
 
 
-def against_quadrature(case: dict[str, Any]) -> None:
+def against_quadrature(case: dict[str, Any]) -> float:
     model, t = cs.NIG(case["alpha"], case["beta"], case["delta"], case["structure"]), case["t"]
     copula, levels = cs.fourier_copula(model, t, "transform"), np.transpose(case["points"])
     error = np.abs(copula.cdf(*levels) - case["cdf"]).max()
@@ -70,6 +71,7 @@ def against_quadrature(case: dict[str, Any]) -> None:
         f"{name:20}{transform:10.3f}{error:8.0e}{peer:12.0f}{peer_error:8.0e}"
         f"{peer / transform:10,.0f}{clock:8.3f}"
     )
+    return peer / transform
 
 
 def main() -> None:
@@ -77,9 +79,9 @@ def main() -> None:
     print(f"{'NIG':20}{'transform':>10}{'error':>8}{'quadrature':>12}{'error':>8}", end="")
     print(f"{'ratio':>10}{'clock':>8}")
     with threadpool_limits(1):
-        for case in json.loads(REFERENCE.read_text()):
-            if case["kind"] == "nig":
-                against_quadrature(case)
+        cases = [case for case in json.loads(REFERENCE.read_text()) if case["kind"] == "nig"]
+        ratios = [against_quadrature(case) for case in cases]
+    at_least("an NIG surface: times as fast as adaptive cubature, at worst", min(ratios), 1000)
 
 
 if __name__ == "__main__":

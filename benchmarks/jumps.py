@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 import engine as cs
 from benchmarks.fourier import timed
+from benchmarks.targets import at_least
 
 DRAWS, LEVEL = 20_000, 0.995
 PAIR = cs.JumpPair(
@@ -23,7 +24,8 @@ PAIR = cs.JumpPair(
 def report(task: str, ours: float, error: float, spread: float, simulation: float) -> None:
     """`spread` is the standard error of a simulation of one draw."""
     peer = simulation / DRAWS * (spread / error) ** 2
-    print(f"{task:22}{1e3 * ours:8.0f}{error:10.1e}{peer:14.1f}{peer / ours:10,.0f}")
+    print(f"{task}: {1e3 * ours:.0f} ms, to {error:.1e}; simulation takes {peer:.1f} s")
+    at_least(f"{task}: times as fast as simulation", peer / ours, 1)
 
 
 def copula_at(t: float) -> None:
@@ -42,7 +44,6 @@ def value_at_risk() -> None:
 
 
 def main() -> None:
-    print(f"{'':22}{'ms':>8}{'error':>10}{'simulation, s':>14}{'ratio':>10}")
     with threadpool_limits(1):
         for t in (0.25, 1, 5):
             copula_at(t)

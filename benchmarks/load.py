@@ -1,8 +1,9 @@
-"""A classroom on loopback: python -m benchmarks.load [--users 30] [--minutes 10]
+"""A classroom on loopback: python -m benchmarks.load [--users 30] [--seconds 50]
 
 Each user opens a view of some page, moves one of its sliders once a second for ten seconds, and
 goes on to another. Like a browser, it asks for slow panels and abandons them at the next move.
-One web worker is killed a tenth of the way in.
+One more user runs a vine fit or a backtest all the while. At the end a web worker is killed, and
+the users go on for a few seconds.
 
 Before that, one user's moves are timed beside clients that are silent or far away. To stop there,
 give --users 0.
@@ -16,7 +17,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, islice
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -24,12 +25,14 @@ import numpy as np
 import psutil
 
 from benchmarks.client import Connection, Exchange, OpenPage, value_near
+from benchmarks.targets import at_most
 from serving.tasks import site
 from tests.support.server import serve
 
 _MOVES_A_VISIT = 10
-_ALONE_VISITS = 100
+_ALONE_VISITS, _AFTER_KILL = 60, 3
 _NEIGHBOURS, _ROUND_TRIP, _TIMED_MOVES = 4, 0.05, 40
+_LONG_WORK = [("/dynamics", {"view": "backtest"}), ("/portfolio", {"model": "Vine"})]
 
 
 @dataclass
@@ -99,6 +102,27 @@ def user(url: str, seed: int, until: float, tally: Tally) -> None:
         time.sleep(max(due - time.monotonic(), 0))
 
 
+def analyst(url: str, until: float) -> int:
+    """Fits a vine and runs a backtest by turns, each on a new period. Returns how many ended."""
+    connection = Connection(url)
+    for finished in count():
+        route, link = _LONG_WORK[finished % len(_LONG_WORK)]
+        tab = OpenPage(connection, route, link | {"start": f"2004-01-{1 + finished % 28:02}"})
+        deferred = tab.move({}, dragging=False).reply.get("deferred")
+        parts = [{"task": "later", "index": p["later"]} for p in tab.panels if "later" in p]
+        for part in [{"task": "result"}] if deferred else parts:
+            message = part | {"route": route, "link": tab.link, "step": "poll"}
+            while (reply := connection.ask("task", message).reply).get("running"):
+                if time.monotonic() > until:
+                    return finished
+                time.sleep(0.4)
+            if trouble := reply.get("failure") or reply.get("problem") or reply.get("errors"):
+                raise RuntimeError(trouble)
+        if time.monotonic() > until:
+            break
+    return finished + 1
+
+
 def connect(url: str) -> socket.socket:
     return socket.create_connection(("127.0.0.1", urlsplit(url).port), timeout=30)
 
@@ -154,42 +178,43 @@ def megabytes(pid: int) -> int:
     return total // 2**20
 
 
+def classroom(users: int, seconds: float) -> None:
+    alone, together, memory = Tally(), Tally(), []
+    with serve() as server, ThreadPoolExecutor(users + 1) as pool:
+        for _ in islice(moves(server.url, 1000, alone), _ALONE_VISITS * _MOVES_A_VISIT):
+            pass
+        until = time.monotonic() + seconds
+        long_work = pool.submit(analyst, server.url, until)
+        running = [
+            pool.submit(user, server.url, i, until + _AFTER_KILL, together) for i in range(users)
+        ]
+        while not long_work.done():
+            time.sleep(2)
+            memory.append(megabytes(server.pid))
+        timed, processes = list(together.seconds), len(family(server.pid))
+        psutil.Process(server.pid).children()[0].kill()
+        for finished in running:
+            finished.result()
+    for name, times in (("one user", alone.seconds), (f"{users} users", timed)):
+        median, high = 1e3 * np.quantile(times, [0.5, 0.95])
+        print(f"{name}: {len(times)} moves, median {median:.0f} ms, 95th percentile {high:.0f} ms")
+    print(f"{long_work.result()} fits and backtests ended meanwhile; {processes} server processes")
+    print(f"{len(together.retries)} requests were sent again", *set(together.errors), sep="\n")
+    ratio = np.quantile(timed, 0.95) / np.quantile(alone.seconds, 0.95)
+    at_most(f"{users} users: the 95th percentile over one user's", ratio, 2)
+    at_most("peak memory of all server processes in MB, by PSS", max(memory), 1024)
+    at_most("errors that a user would see", len(together.errors), 0)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Load a local server as a classroom would.")
     parser.add_argument("--users", type=int, default=30)
-    parser.add_argument("--minutes", type=float, default=10)
-    options, alone, together = parser.parse_args(), Tally(), Tally()
+    parser.add_argument("--seconds", type=float, default=50)
+    options = parser.parse_args()
     with serve("--workers", "1") as server:
         beside_others(server.url)
-    if not options.users:
-        return
-    with serve() as server, ThreadPoolExecutor(options.users) as pool:
-        for _ in zip(
-            range(_ALONE_VISITS * _MOVES_A_VISIT), moves(server.url, 1000, alone), strict=False
-        ):
-            pass
-        until, counted = time.monotonic() + 60 * options.minutes, 0
-        users = [pool.submit(user, server.url, i, until, together) for i in range(options.users)]
-        for tenth in range(10):
-            time.sleep(6 * options.minutes)
-            recent, counted = together.seconds[counted:], len(together.seconds)
-            report = f"95th percentile {np.quantile(recent, 0.95) * 1e3:.0f} ms"
-            print(f"{tenth + 1}/10: {report}, {megabytes(server.pid)} MB", flush=True)
-            if tenth == 0:
-                psutil.Process(server.pid).children()[0].kill()
-        for finished in users:
-            finished.result()
-    one, many = (np.quantile(tally.seconds, 0.95) for tally in (alone, together))
-    print(
-        f"one user: mean {np.mean(alone.seconds) * 1e3:.0f} ms, 95th percentile {one * 1e3:.0f} ms"
-    )
-    print(
-        f"{options.users} users: 95th percentile {many * 1e3:.0f} ms, {many / one:.1f} times that"
-    )
-    print(
-        f"{len(together.seconds)} moves, {len(together.errors)} errors {set(together.errors) or ''}"
-    )
-    print(f"{len(together.retries)} requests sent again after a lost connection")
+    if options.users:
+        classroom(options.users, options.seconds)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ import pyvinecopulib as pv
 from threadpoolctl import threadpool_limits
 
 import engine as cs
+from benchmarks.targets import at_most
 
 SERIES = [f"EUR/{code}" for code in ("USD", "JPY", "GBP", "CHF", "AUD", "CAD", "NOK", "SEK")]
 FAMILIES = {"Gaussian": "gaussian", "StudentT": "student", "Clayton": "clayton"}
@@ -28,13 +29,16 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.process_time() - start, result
 
 
-def compare(name: str, ours: Callable[[], Any], theirs: Callable[[], Any]) -> tuple[Any, Any]:
+def compare(
+    name: str, ours: Callable[[], Any], theirs: Callable[[], Any], most: float = 0.5
+) -> tuple[Any, Any]:
     (own, mine), (peer, other) = timed(ours), timed(theirs)
-    print(f"{name:34}{own:8.2f}{peer:8.2f}{own / peer:7.2f}", flush=True)
+    print(f"{name}: {own:.2f} s, and pyvinecopulib {peer:.2f} s")
+    at_most(f"{name}: our time over pyvinecopulib's", own / peer, most)
     return mine, other
 
 
-def select(name: str, returns: np.ndarray) -> cs.Vine:
+def select(name: str, returns: np.ndarray, most: float = 0.5) -> cs.Vine:
     u = np.asfortranarray(pv.to_pseudo_obs(returns))
     families = [getattr(pv.families, family) for family in FAMILIES.values()]
     controls = pv.FitControlsVinecop(family_set=families, selection_criterion="aic")
@@ -42,6 +46,7 @@ def select(name: str, returns: np.ndarray) -> cs.Vine:
         name,
         lambda: cs.fit(cs.Vine, returns, families=list(FAMILIES)),
         lambda: pv.Vinecop.from_data(u, controls=controls),
+        most,
     )
     print(f"  our AIC less theirs: {ours.aic - theirs.aic(u):+.2f}")
     return ours.copula
@@ -65,15 +70,15 @@ def five_hundred(kind: str) -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
         f"500 variables, {kind}: fit {fitting:.0f} s, VaR {measuring:.0f} s to "
-        f"{risk.value_at_risk_error / risk.value_at_risk:.2%}, peak {peak:.0f} MB"
+        f"{risk.value_at_risk_error / risk.value_at_risk:.2%}"
     )
+    at_most(f"500 variables, {kind}: peak memory in MB", peak, 1024)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true")
     large = parser.parse_args().large
-    print(f"{'CPU seconds':34}{'ours':>8}{'theirs':>8}{'ratio':>7}")
     with threadpool_limits(1):
         returns = cs.data_returns("ecb", SERIES, "2004-01-01", "2011-12-31").to_numpy()
         vine = select("select the vine of 8 ECB rates", returns)
@@ -82,7 +87,7 @@ def main() -> None:
         ours, theirs = compare("their densities", lambda: vine.pdf(u), lambda: peer.pdf(u))
         print(f"  largest relative gap: {np.abs(ours / theirs - 1).max():.1e}")
         if large:
-            select("select a vine of 50", market(50))
+            select("select a vine of 50", market(50), most=1)
     for kind in ("StudentTN", "FactorCopula") * large:
         # A process each, so that the peak is that model's own.
         process = multiprocessing.get_context("spawn").Process(target=five_hundred, args=(kind,))

@@ -15,6 +15,7 @@ import QuantLib as ql
 from threadpoolctl import threadpool_limits
 
 import engine as cs
+from benchmarks.targets import at_least, at_most
 from engine.caching import clear_cache
 from engine.multivariate.correlation import equicorrelation
 
@@ -58,7 +59,7 @@ def quantlib_everest(engine: Any, paths: int) -> Any:
     return option
 
 
-def beside_quantlib() -> bool:
+def beside_quantlib() -> None:
     market = cs.Market(VOLS, cs.GaussianN(CORR), RATE, DIVIDENDS, steps_per_year=1)
     ours, quote = timed(partial(cs.price, cs.Everest(1, guarantee=-1), market, tolerance=ERROR))
     print(f"Everest on four assets, to {ERROR:g}")
@@ -70,18 +71,23 @@ def beside_quantlib() -> bool:
     needed = sampled * (1.96 * option.errorEstimate() / ERROR) ** 2
     pseudo = spent * needed / sampled
     print(f"  QuantLib, pseudo-random: {needed:,.0f} paths for a 95% bound, {pseudo:,.0f} ms")
-    print(f"    (scaled up from {sampled:,} paths); ours is {pseudo / ours:,.0f} times as fast")
+    print(f"    (scaled up from {sampled:,} paths)")
 
     # It states no error, so it is given the fewest paths from which it stays within ours.
     counts = [2**power - 1 for power in range(8, 19)]
     gaps = [abs(quantlib_everest(ql.MCLDEverestEngine, n).NPV() - CONVERGED) for n in counts]
     paths = next(n for i, n in enumerate(counts) if max(gaps[i:]) <= ERROR)
     sobol, _ = timed(partial(quantlib_everest, ql.MCLDEverestEngine, paths))
-    print(
-        f"  QuantLib, Sobol: {paths:,} paths, {sobol:.1f} ms; ours takes {ours / sobol:.2f} of it"
+    print(f"  QuantLib, Sobol: {paths:,} paths, {sobol:.1f} ms")
+    at_most(
+        "Everest: its error, true or stated", max(abs(quote.value - CONVERGED), quote.error), ERROR
     )
-    accurate = abs(quote.value - CONVERGED) <= ERROR and quote.error <= ERROR
-    return accurate and pseudo / ours >= PSEUDO_RANDOM_TARGET and ours / sobol <= SOBOL_TARGET
+    at_least(
+        "Everest: times as fast as QuantLib's pseudo-random engine",
+        pseudo / ours,
+        PSEUDO_RANDOM_TARGET,
+    )
+    at_most("Everest: our time over QuantLib's Sobol engine's", ours / sobol, SOBOL_TARGET)
 
 
 def plain_autocall(note: cs.Autocall, market: cs.Market, paths: int) -> np.ndarray:
@@ -101,7 +107,7 @@ def plain_autocall(note: cs.Autocall, market: cs.Market, paths: int) -> np.ndarr
     return total + np.exp(-market.rate * note.maturity) * alive * repaid
 
 
-def autocall() -> bool:
+def autocall() -> None:
     corr = [[1, 0.6, 0.4], [0.6, 1, 0.5], [0.4, 0.5, 1]]
     market = cs.Market((0.18, 0.22, 0.3), cs.GaussianN(corr), 0.025, (0.02, 0.01, 0), 4)
     note, error = cs.Autocall(3, 0.02, 0.8, 1.0, 0.65, 4), 5e-4
@@ -112,8 +118,8 @@ def autocall() -> bool:
     print(f"Three-asset quarterly autocall, to {error:g}")
     print(f"  ours: {quote.value:.5f} ± {quote.error:.1e} in {ours:.0f} ms (median of nine seeds)")
     print(f"  plain Monte Carlo: {paid.mean():.5f} on {paths:,} paths in {plain:.0f} ms")
-    print(f"  ours is {plain / ours:.1f} times as fast (target {AUTOCALL_TARGET})")
-    return plain / ours >= AUTOCALL_TARGET and abs(quote.value - paid.mean()) < 2 * error
+    at_most("autocall: its gap from plain Monte Carlo", abs(quote.value - paid.mean()), 2 * error)
+    at_least("autocall: times as fast as plain Monte Carlo", plain / ours, AUTOCALL_TARGET)
 
 
 def twenty_assets() -> tuple[float, cs.Quote, float]:
@@ -124,20 +130,19 @@ def twenty_assets() -> tuple[float, cs.Quote, float]:
     return spent, quote, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
-def memory() -> bool:
+def memory() -> None:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         spent, quote, peak = fresh.submit(twenty_assets).result()
     print(f"Twenty assets, 120 steps: {quote.value:.3f} ± {quote.error:.3f} in {spent:.0f} ms")
-    print(f"  peak of the whole process {peak:.0f} MB (limit {MEMORY_MB})")
-    return peak < MEMORY_MB
+    at_most("twenty assets, 120 steps: the process's peak memory in MB", peak, MEMORY_MB)
 
 
-def main() -> int:
+def main() -> None:
     with threadpool_limits(1):
-        met = [memory(), autocall(), beside_quantlib()]
-    print("Every target is met." if all(met) else "A target is missed.")
-    return 0 if all(met) else 1
+        memory()
+        autocall()
+        beside_quantlib()
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

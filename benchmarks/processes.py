@@ -9,6 +9,7 @@ from scipy import integrate
 from threadpoolctl import threadpool_limits
 
 import engine as cs
+from benchmarks.targets import at_least
 from engine.caching import clear_cache
 
 GRID, POINTS, STEPS = np.linspace(0, 1, 49), 100_000, 500
@@ -78,7 +79,8 @@ def main() -> None:
         ),
     ):
         fast, slow = cold_ms(ours), cold_ms(plain)
-        print(f"{name}: {fast:.1f} ms against {slow:.1f} ms, {slow / fast:.0f} times as fast")
+        print(f"{name}: {fast:.1f} ms against {slow:.1f} ms")
+        at_least(f"{name}: its time over ours", slow / fast, 1)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 import engine as cs
+from benchmarks.targets import at_most
 
 # A pool must outlive the arrays that were allocated from it.
 _POOLS: list[pa.MemoryPool] = []
@@ -58,9 +59,9 @@ def as_report(table: pd.DataFrame) -> tuple[bytes, Callable[..., object]]:
 
 
 def seconds(work: Callable[..., object], argument: object) -> float:
-    """The least CPU time of three runs, with that of the process which parses a workbook."""
+    """The least CPU time of two runs, with that of the process which parses a workbook."""
     times = []
-    for _ in range(3):
+    for _ in range(2):
         start = sum(os.times()[2:4]) + time.process_time()
         work(argument)
         times.append(sum(os.times()[2:4]) + time.process_time() - start)
@@ -94,9 +95,9 @@ def refuse(data: bytes) -> None:
 
 def main() -> None:
     print(f"{'file':8}{'rows':>10}{'columns':>8}{'MB':>6}{'CPU s':>7}{'x floor':>8}{'peak MB':>8}")
+    ratios = []
     for write, rows, columns in (
         (as_csv, 10_000, 3),
-        (as_csv, 100_000, 3),
         (as_csv, 1_000_000, 3),
         (as_csv, 2000, 499),
         (as_german, 100_000, 3),
@@ -111,6 +112,9 @@ def main() -> None:
             f"{write.__name__[3:]:8}{rows:10,}{columns:8}{len(data) / 2**20:6.1f}{own:7.2f}"
             f"{own / peer:8.1f}{peak_megabytes(data):8.0f}"
         )
+        if rows == 1_000_000:
+            ratios.append(own / peer)
+    at_most("a million rows: our time over pandas', at worst", max(ratios), 2)
     for name, data in (
         ("51 MB", b"1,2\n" * (51 * 2**18)),
         ("2,000,000 rows", b"1,2\n" * 2_000_000),
