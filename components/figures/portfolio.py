@@ -212,7 +212,8 @@ def contributions_chart(
     own_label: str = "Contribution",
 ) -> Chart:
     """Each position's part of the shortfall. Of many, those that are largest in `beside`."""
-    others, table = np.asarray(beside), risk.summary()
+    held = np.asarray(risk.weights) != 0
+    others, table = np.asarray(beside)[held], risk.summary()[held]
     top = np.sort(np.argsort(-np.abs(others), kind="stable")[:_MOST_BARS])
     places, parts = 1 + np.arange(top.size), table["contribution"].to_numpy()[top]
     layers = [

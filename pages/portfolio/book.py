@@ -61,6 +61,7 @@ class Book:
     def refined_draws(self) -> int:
         model = self.joint.model
         most = min(2**24 // model.dim, 2**21 // (len(model.parts()) + 1), 2**17)
+        most = most if model.parts() else min(2**24 // model.dim, 2**19)
         return 2 ** max(most.bit_length() - 1, 13)
 
     def quick(self, stress: Stress | None = None, given: Given = None) -> cs.PortfolioRisk:
@@ -93,8 +94,9 @@ class Book:
             self.amount(risk.expected_shortfall, risk.expected_shortfall_error, scale),
         ]
 
-    def text(self, value: float) -> str:
-        shown = self.amount(value, abs(value) / 500, value)
+    def text(self, risk: cs.PortfolioRisk) -> str:
+        """The VaR, for a sentence."""
+        shown = self.figures(risk)[0]
         return shown if isinstance(shown, str) else shown.text()
 
 

@@ -64,6 +64,7 @@ def _positions(book: Book, risk: cs.PortfolioRisk) -> Table:
             book.amount(part, error, scale),
         ]
         for name, weight, alone, _, part, error in risk.summary().itertuples()
+        if weight
     ]
     rows.append(["Portfolio", None, *book.figures(risk)])
     return Table(_POSITIONS, ["Position", "Weight", "Own VaR", "Part of shortfall"], rows)
@@ -98,7 +99,7 @@ def draw(state: State) -> Result:
     largest = book.returns.names[int(np.argmax(risk.contributions))]
     sentence = (
         f"{model_title(state)}: one row in {1 / (1 - book.level):,.0f} loses more than "
-        f"{book.text(risk.value_at_risk)}, and {largest} adds most to those losses."
+        f"{book.text(risk)}, and {largest} adds most to those losses."
     )
     return Result(
         panels,

@@ -115,7 +115,7 @@ def draw(state: State) -> Result:
             else f"{move:+.4g}"
         )
         cause = f"A move of {size} in {state.shocked}"
-    before, after = book.text(base.value_at_risk), book.text(risk.value_at_risk)
+    before, after = book.text(base), book.text(risk)
     sentence = f"{cause} takes the VaR from {before} to {after}."
     return Result(panels, readings, [Note(sentence), *book_notes(state, book, risk)], "ab/ac")
 
