@@ -41,6 +41,7 @@ from engine.multivariate import *
 from engine.parameters import Domain
 from engine.pricing import *
 from engine.processes import *
+from engine.progress import progress
 from engine.recipes import REGISTRY as _REGISTRY
 from engine.recipes import parse
 from engine.risk import *
@@ -48,7 +49,7 @@ from engine.supervision import checkpoint, stage
 from engine.timeseries import *
 
 # Spelled one package a line, which is the form that editors and type checkers can follow.
-__all__ = ["DataWarning", "InputError", "parse"]
+__all__ = ["DataWarning", "InputError", "parse", "progress"]
 __all__ += margins.__all__
 __all__ += copulas.__all__
 __all__ += multivariate.__all__

@@ -1,17 +1,23 @@
 """Array types, and the checks that turn a caller's numbers into arrays and back."""
 
-from typing import Any, TypeAlias
+import functools
+import warnings
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from engine.errors import InputError
+from engine.errors import DataWarning, InputError
 
 Array: TypeAlias = NDArray[np.float64]
 # A float when every argument was a scalar, and an array otherwise.
 Numbers: TypeAlias = Any
 Seed: TypeAlias = int | np.random.Generator | None
+Arguments = ParamSpec("Arguments")
+
+_LABELLED = (pd.Series, pd.DataFrame)
 
 
 def as_numbers(name: str, values: ArrayLike) -> Array:
@@ -48,6 +54,33 @@ def labelled_like(table: object, values: ArrayLike) -> Numbers:
     if array.ndim == 1:
         return pd.Series(array, table.index)
     return pd.DataFrame(array, table.index, table.columns)
+
+
+def keeps_labels(method: Callable[Arguments, Numbers]) -> Callable[Arguments, Numbers]:
+    """Give a method that works number by number the labels of its pandas arguments."""
+
+    @functools.wraps(method)
+    def labelled(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Numbers:
+        result = method(*args, **kwargs)
+        if not isinstance(result, np.ndarray):
+            return result
+        given = [
+            argument
+            for argument in (*args, *kwargs.values())
+            if isinstance(argument, _LABELLED) and argument.shape == result.shape
+        ]
+        if not given:
+            return result
+        first = given[0]
+        if not all(a.equals(b) for x in given for a, b in zip(x.axes, first.axes, strict=True)):
+            message = "The arguments' labels differ, so they were paired by position."
+            warnings.warn(message, DataWarning, stacklevel=2)
+            return result
+        if isinstance(first, pd.DataFrame):
+            return pd.DataFrame(result, first.index, first.columns)
+        return pd.Series(result, first.index, name=first.name if len(given) == 1 else None)
+
+    return labelled
 
 
 def as_generator(rng: Seed) -> np.random.Generator:

@@ -29,7 +29,18 @@ def register(builder: Builder) -> Builder:
 
 
 def parse(recipe: str) -> Any:
-    """The value that `recipe` describes, so that `parse(repr(c)) == c`."""
+    """The value that `recipe` describes, so that `parse(repr(c)) == c`.
+
+    Parameters
+    ----------
+    recipe : str
+        Calls to the package's names, with numbers, strings and lists. It is never run as Python.
+
+    Examples
+    --------
+    >>> cs.parse("rotate(Clayton(theta=2), 180)") == cs.rotate(cs.Clayton(2), 180)
+    True
+    """
     if not isinstance(recipe, str):
         raise InputError(f"A recipe is text, such as 'Clayton(theta=2)', not {recipe!r:.60}.")
     if len(recipe) > MAX_CHARACTERS:

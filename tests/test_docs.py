@@ -1,11 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import doctest
+import inspect
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import copulascope as cs
@@ -68,9 +70,17 @@ def test_links_lead_somewhere(path):
     assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("name", [n for n in cs.__all__ if ">>>" in (getattr(cs, n).__doc__ or "")])
-def test_a_docstrings_example_gives_what_it_shows(name, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", [name for name in cs.__all__ if name != "__version__"])
+def test_a_public_name_has_its_parameters_and_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    test = doctest.DocTestParser().get_doctest(getattr(cs, name).__doc__, {"cs": cs}, name, "", 0)
+    public = getattr(cs, name)
+    text = inspect.cleandoc(public.__doc__)
+    assert not text.startswith(f"{name}(")  # what a dataclass gets when it has no docstring
+    if public is not cs.DataWarning and "Attributes\n---" not in text:  # a result is never called
+        section = re.split(r"\n\w+\n---", text.partition("Parameters\n---")[2])[0]
+        listed = re.findall(r"\w+", " ".join(re.findall(r"^\S[^:\n]*", section, re.M)))
+        assert [p for p in inspect.signature(public).parameters if p not in listed] == []
+    test = doctest.DocTestParser().get_doctest(text, {"cs": cs, "np": np}, name, "", 0)
+    assert test.examples
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     assert doctest.DocTestRunner(optionflags=flags).run(test).failed == 0

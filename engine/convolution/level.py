@@ -187,13 +187,47 @@ def convolve(c: Copula, x: Any, y: Any, weights: Sequence[float] = (1.0, 1.0)) -
     """The law of `weights[0] * X + weights[1] * Y`, where `c` links X and Y themselves.
 
     A margin is a frozen continuous scipy distribution or a `Law`, such as another sum.
+
+    The sum is read as a profit, so its VaR and shortfall are positive when money is lost. For
+    margins that are themselves losses, give `weights=(-1, -1)`.
+
+    Parameters
+    ----------
+    c : Copula
+    x, y : Law or scipy distribution
+    weights : pair of float
+
+    Returns
+    -------
+    Law
+        It also has `copula`, of X and the sum; `is_constant`, if the terms cancel; and
+        `point_mass`, the (value, mass) that `pdf` leaves out, or None.
+
+    Examples
+    --------
+    >>> z = cs.convolve(cs.Clayton(3.758), cs.Margin("norm", 0, 0.1), cs.Margin("norm", 0, 0.04))
+    >>> round(z.value_at_risk(0.99), 4), round(z.expected_shortfall(0.99), 4)
+    (0.3245, 0.3721)
     """
     return Sum(c, x, y, checked_weights(weights))
 
 
 @register
 def level_copula(c: Copula, x: Any, y: Any, weights: Sequence[float] = (1.0, 1.0)) -> LevelCopula:
-    """The copula of X and `weights[0] * X + weights[1] * Y`, where `c` links X and Y."""
+    """The copula of X and `weights[0] * X + weights[1] * Y`, where `c` links X and Y.
+
+    Parameters
+    ----------
+    c : Copula
+    x, y : Law or scipy distribution
+    weights : pair of float
+
+    Examples
+    --------
+    >>> normal = cs.Margin("norm")
+    >>> round(cs.level_copula(cs.Independence(), normal, normal).cdf(0.5, 0.5), 4)
+    0.375
+    """
     return LevelCopula(c, x, y, checked_weights(weights))
 
 
@@ -202,5 +236,17 @@ def increment_copula(c: Copula, earlier: Any, later: Any) -> LevelCopula:
     """The copula of a level and its increment, from the copula `c` and the laws of two levels.
 
     The increment's own law is `convolve(c, earlier, later, weights=(-1, 1))`.
+
+    Parameters
+    ----------
+    c : Copula
+        Of the two levels.
+    earlier, later : Law or scipy distribution
+
+    Examples
+    --------
+    >>> c = cs.increment_copula(cs.Gaussian(0.5), cs.Margin("norm"), cs.Margin("norm", 0, 2))
+    >>> round(c.cdf(0.3, 0.6), 4)  # Brownian motion has independent increments
+    0.18
     """
     return LevelCopula(c, earlier, later, (-1.0, 1.0))

@@ -21,7 +21,17 @@ _SCORES = np.linspace(-6, 6, 97)
 
 @register
 class Centred(Law):
-    """A law moved so that its median is 0."""
+    """A law moved so that its median is 0.
+
+    Parameters
+    ----------
+    law : Law
+
+    Examples
+    --------
+    >>> round(cs.Centred(cs.Margin("norm", 5, 1)).ppf(0.975), 2)
+    1.96
+    """
 
     law: Law
 

@@ -91,7 +91,20 @@ class Level(ComputedLaw):
 
 @register
 def level_law(c: Copula, increment: Any, step: int) -> Level:
-    """The last law that `propagate(c, increment, step)` returns."""
+    """The last law that `propagate(c, increment, step)` returns.
+
+    Parameters
+    ----------
+    c : Copula
+        Of each level and the next increment.
+    increment : Law or scipy distribution
+    step : int
+
+    Examples
+    --------
+    >>> round(cs.level_law(cs.Independence(), cs.Margin("norm"), 4).std(), 3)
+    2.0
+    """
     return Level(c, increment, step)
 
 
@@ -99,6 +112,26 @@ def propagate(c: Copula, increment: Any, steps: int, martingale: bool = False) -
     """The laws of X_1 ... X_steps. X_1 is one increment, and `c` links each level to the next one.
 
     With `martingale`, the increment is centred and `c` is mixed evenly with its reflection.
+
+    Parameters
+    ----------
+    c : Copula
+    increment : Law or scipy distribution
+    steps : int
+        Up to 10,000.
+    martingale : bool
+        It needs a symmetric increment that has a mean.
+
+    Returns
+    -------
+    list of Law
+        From the second on, each has a `copula` that links it to the level before.
+
+    Examples
+    --------
+    >>> levels = cs.propagate(cs.Clayton.from_tau(0.4), cs.Margin("norm", 2, 1), 3)
+    >>> [round(level.std(), 2) for level in levels]
+    [1.0, 1.78, 2.5]
     """
     last = last_level(c, increment, steps, martingale)
     levels = []
@@ -112,7 +145,20 @@ def propagate(c: Copula, increment: Any, steps: int, martingale: bool = False) -
 def simulate_paths(
     c: Copula, increment: Any, steps: int, paths: int, rng: Seed = None, martingale: bool = False
 ) -> Array:
-    """Paths of the process that `propagate` describes: an array of (paths, steps)."""
+    """Paths of the process that `propagate` describes: an array of (paths, steps).
+
+    Parameters
+    ----------
+    c, increment, steps, martingale
+        As for `propagate`.
+    paths : int
+    rng : int or Generator, optional
+
+    Examples
+    --------
+    >>> cs.simulate_paths(cs.Clayton(1), cs.Margin("norm"), steps=3, paths=100, rng=0).shape
+    (100, 3)
+    """
     last = last_level(c, increment, steps, martingale)
     count, generator = _PATHS.check("paths", paths), as_generator(rng)
     laws = [step.scores for step in chain(last.link, last.increment, last.step)]

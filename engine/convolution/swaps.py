@@ -4,12 +4,14 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from engine.arrays import Array
 from engine.convolution.array_rqmc import GRAIN, Sketch, sketch
 from engine.convolution.propagation import last_level
 from engine.copulas.base import Copula
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.margins.law import Law
 from engine.margins.scores import Scores
@@ -20,12 +22,17 @@ _SCORES = np.linspace(-6, 6, 97)
 _WEIGHTS = normal_pdf(_SCORES) / normal_pdf(_SCORES).sum()
 
 
+@tabulated()
 class SwapStrikes(NamedTuple):
     """As yearly volatilities. `error` is that of the last volatility strike."""
 
     variance: float
     volatility: Array
     error: float
+
+    def summary(self) -> pd.DataFrame:
+        """The volatility strikes, in their order."""
+        return pd.DataFrame({"volatility": self.volatility})
 
 
 def swap_strikes(c: Copula, increment: Any, steps: int, per_year: float) -> SwapStrikes:

@@ -28,7 +28,18 @@ _POSITIVE = Domain.of("[1e-12, 1e12]")
 
 @register
 class MarketTiming(Copula):
-    """The copula of the market and what the manager adds to it."""
+    """The copula of the market and what the manager adds to it.
+
+    Parameters
+    ----------
+    skill : float
+        The gain from timing over the noise: gamma * volatility / noise in `timed_fund`.
+
+    Examples
+    --------
+    >>> round(cs.MarketTiming(skill=3).kendall_tau(), 2)
+    -0.52
+    """
 
     skill: float = parameter(
         "k", "timing against noise", _SKILLS, typical=(0, 10), start=3, advice=_SKILL_ADVICE
@@ -74,7 +85,24 @@ class MarketTiming(Copula):
 
 @register
 class TimingReturn(Law):
-    """What the manager adds: delta + noise * (skill * max(0, -X) + E)."""
+    """What the manager adds: delta + noise * (skill * max(0, -X) + E).
+
+    X and E are independent standard normals.
+
+    Parameters
+    ----------
+    skill : float
+        The gain from timing over the noise.
+    noise : float
+        The standard deviation of the manager's own noise.
+    delta : float
+        The return from picking stocks.
+
+    Examples
+    --------
+    >>> round(cs.TimingReturn(skill=3, noise=0.03).mean(), 4)
+    0.0359
+    """
 
     skill: float = parameter(
         "k", "timing against noise", _SKILLS, typical=(0, 10), start=3, advice=_SKILL_ADVICE
@@ -98,6 +126,19 @@ def timed_fund(gamma: float, volatility: float, noise: float, delta: float = 0.0
     """The law of X + delta + gamma * max(0, -X) + E, for normal X and E of mean 0.
 
     `volatility` and `noise` are the standard deviations of the market X and of E.
+
+    Parameters
+    ----------
+    gamma : float
+        The share of a falling market that the manager avoids (Henriksson and Merton, 1981).
+    volatility, noise : float
+    delta : float
+        The return from picking stocks.
+
+    Examples
+    --------
+    >>> round(cs.timed_fund(gamma=0.6, volatility=0.15, noise=0.03).value_at_risk(0.99), 3)
+    0.156
     """
     gamma = Domain.of("[0, inf)").check("gamma", gamma)
     volatility, noise = _POSITIVE.check("volatility", volatility), _POSITIVE.check("noise", noise)

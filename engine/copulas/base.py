@@ -13,6 +13,7 @@ from engine.arrays import (
     as_generator,
     as_probabilities,
     as_result,
+    keeps_labels,
     labelled_like,
 )
 from engine.caching import cached
@@ -49,11 +50,23 @@ class Copula(Value):
     A subclass supplies `_cdf` or `_hfunc1`. Every other hook has a numeric method, which a closed
     form overrides. Hooks get flat arrays of one length strictly inside (0, 1), and run with numpy's
     warnings off. To use another copula, call its public methods.
+
+    Examples
+    --------
+    >>> c = cs.Clayton(theta=2)
+    >>> round(c.cdf(0.3, 0.4), 4), c.kendall_tau()
+    (0.2472, 0.5)
+    >>> c.pdf(c.sample(1000, rng=0)).shape
+    (1000,)
+    >>> grid = np.linspace(0, 1, 101)
+    >>> c.cdf(grid[:, None], grid).shape  # a column and a row: the quick way to a table
+    (101, 101)
     """
 
     # C(u, v) = C(v, u) for every instance, so the second h-function mirrors the first.
     exchangeable: ClassVar[bool] = False
 
+    @keeps_labels
     def cdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(U <= u, V <= v)."""
         if v is None:
@@ -64,17 +77,20 @@ class Copula(Value):
         lower = np.maximum(upper - (1 - np.maximum(u, v)), 0)
         return as_result(np.minimum(np.maximum(self._evaluate("cdf", u, v), lower), upper))
 
+    @keeps_labels
     def pdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """The density of the absolutely continuous part."""
         if v is None:
             return _on_rows(self.pdf, u)
         return as_result(np.maximum(self._evaluate("pdf", *_checked("u", u, "v", v)), 0))
 
+    @keeps_labels
     def logpdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         if v is None:
             return _on_rows(self.logpdf, u)
         return as_result(self._evaluate("logpdf", *_checked("u", u, "v", v)))
 
+    @keeps_labels
     def hfunc1(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(V <= v | U = u) = dC/du."""
         if v is None:
@@ -82,6 +98,7 @@ class Copula(Value):
         u, v = _checked("u", u, "v", v)
         return _fix_ends(self._evaluate("hfunc1", u, v), v)
 
+    @keeps_labels
     def hfunc2(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(U <= u | V = v) = dC/dv."""
         if v is None:
@@ -89,6 +106,7 @@ class Copula(Value):
         u, v = _checked("u", u, "v", v)
         return _fix_ends(self._evaluate("hfunc2", u, v), u)
 
+    @keeps_labels
     def hinv1(self, u: ArrayLike, p: ArrayLike | None = None) -> Numbers:
         """The p-quantile of V given U = u."""
         if p is None:
@@ -96,6 +114,7 @@ class Copula(Value):
         u, p = _checked("u", u, "p", p)
         return _fix_ends(self._evaluate("hinv1", u, p), p)
 
+    @keeps_labels
     def hinv2(self, p: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """The p-quantile of U given V = v."""
         if v is None:
@@ -128,10 +147,12 @@ class Copula(Value):
         a, b, c, d = (float(np.clip(value, 0, 1)) for value in corners)
         return a, b, c, d
 
+    @keeps_labels
     def tail_concentration(self, q: ArrayLike) -> Numbers:
         """P(V <= q | U <= q) up to q = 1/2, and P(V > q | U > q) above it."""
         return as_result(measures.tail_concentration(self, as_probabilities("q", q)))
 
+    @keeps_labels
     def kendall_function(self, t: ArrayLike) -> Numbers:
         """K(t) = P(C(U, V) <= t): t for M, t - t ln t for independence, and 1 for W."""
         t = as_probabilities("t", t)
@@ -233,8 +254,9 @@ class Copula(Value):
 
 def require_copula(name: str, value: object) -> Copula:
     if not isinstance(value, Copula):
+        advice = " Give its `.copula`." * isinstance(getattr(value, "copula", None), Copula)
         raise InputError(
-            f"{name} must be a copula, such as Clayton(theta=2), not {value!r:.60}.", name
+            f"{name} must be a copula, such as Clayton(theta=2), not {value!r:.60}.{advice}", name
         )
     return value
 

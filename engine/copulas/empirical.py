@@ -21,6 +21,16 @@ class Empirical(Checkerboard):
     """Each observation fills its rank cell, and ties share their block, so margins are uniform.
 
     x and y are paired as `fit` pairs them, and `notes` says what was dropped or looks wrong.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two series, or in `x` alone a table of two columns.
+
+    Examples
+    --------
+    >>> round(cs.Empirical(cs.Clayton(2).sample(1000, rng=0)).kendall_tau(), 1)
+    0.5
     """
 
     # Which distinct value each observation has, counted from the smallest.

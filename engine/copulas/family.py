@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from engine.caching import cached
 from engine.copulas.base import Copula
+from engine.copulas.family_docs import family_docstring
 from engine.errors import InputError
 from engine.parameters import Domain
 from engine.recipes import REGISTRY
@@ -34,6 +35,12 @@ class Family(Copula):
     far_end: ClassVar[float] = 1e6
     # Whether a ranking tries it unasked. Each such family slows every ranking.
     usual: ClassVar[bool] = True
+
+    def __init_subclass__(cls) -> None:
+        written = cls.__doc__
+        super().__init_subclass__()
+        if "title" in vars(cls) and hasattr(cls, "about"):
+            cls.__doc__ = family_docstring(cls, written)
 
     @classmethod
     def example(cls, **chosen: float) -> Self:
@@ -131,7 +138,13 @@ class Family(Copula):
 
 
 def families() -> dict[str, type[Family]]:
-    """Every registered family, by name."""
+    """Every registered family, by name.
+
+    Examples
+    --------
+    >>> cs.families()["Gumbel"].from_tau(0.5)
+    Gumbel(theta=2.0)
+    """
     return {
         name: builder
         for name, builder in REGISTRY.items()

@@ -15,7 +15,19 @@ from engine.recipes import register
 
 @register
 class Khoudraji(Copula):
-    """u^(1-a) v^(1-b) C(u^a, v^b): only a share of each variable follows `copula`."""
+    """u^(1-a) v^(1-b) C(u^a, v^b): only a share of each variable follows `copula`.
+
+    Parameters
+    ----------
+    copula : Copula
+    a, b : float
+        The shares of U and of V that follow it, from 0 to 1.
+
+    Examples
+    --------
+    >>> round(cs.Khoudraji(cs.Frank(12), 0.5, 0.95).asymmetry(), 2)
+    0.13
+    """
 
     copula: Copula
     a: float = parameter("a", "linked share of U", "[0, 1]", typical=(0, 1), start=0.6)

@@ -18,7 +18,20 @@ _WEIGHTS = Domain.of("[0, 1]")
 
 @register
 class Mixture(Copula):
-    """Draw from `copulas[i]` with probability `weights[i]`."""
+    """Draw from `copulas[i]` with probability `weights[i]`.
+
+    Parameters
+    ----------
+    copulas : sequence of Copula
+    weights : sequence of float
+        One for each copula. They add up to 1.
+
+    Examples
+    --------
+    >>> both = cs.Mixture([cs.Clayton(1), cs.rotate(cs.Clayton(1), 180)], [0.6, 0.4])
+    >>> both.tail_dependence()
+    (0.3, 0.2)
+    """
 
     copulas: Sequence[Copula]
     weights: Sequence[float]

@@ -23,6 +23,23 @@ def pearson_correlation(copula: Copula, x: Any, y: Any) -> Estimate | None:
     """The correlation of two laws that `copula` links, or None if a variance is infinite.
 
     The covariance is Hoeffding's integral of C - uv over both margins, taken in normal scores.
+
+    Parameters
+    ----------
+    copula : Copula
+    x, y : Law or scipy distribution
+        The margins.
+
+    Returns
+    -------
+    Estimate or None
+        Its `value` and its `error`.
+
+    Examples
+    --------
+    >>> narrow, wide = cs.Margin("lognorm", 0.25), cs.Margin("lognorm", 2)
+    >>> round(cs.pearson_correlation(cs.Comonotone(), narrow, wide).value, 2)
+    0.35
     """
     require_copula("copula", copula)
     x, y = (as_law(n, law) if hasattr(law, "icdf") else law for n, law in (("x", x), ("y", y)))

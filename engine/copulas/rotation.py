@@ -130,7 +130,19 @@ class Reflected(Turned):
 
 @register
 def rotate(c: Copula, degrees: int) -> Copula:
-    """`c` turned anticlockwise: densities at 90, 180, 270 are c(v, 1-u), c(1-u, 1-v), c(1-v, u)."""
+    """`c` turned anticlockwise: densities at 90, 180, 270 are c(v, 1-u), c(1-u, 1-v), c(1-v, u).
+
+    Parameters
+    ----------
+    c : Copula
+    degrees : {0, 90, 180, 270}
+        180 swaps the tails; 90 and 270 change the sign of the dependence.
+
+    Examples
+    --------
+    >>> cs.rotate(cs.Clayton(1), 180).tail_dependence()
+    (0.0, 0.5)
+    """
     require_copula("c", c)
     if isinstance(degrees, bool) or degrees not in (0, 90, 180, 270):
         raise InputError(
@@ -143,7 +155,17 @@ def rotate(c: Copula, degrees: int) -> Copula:
 
 @register
 def reflect(c: Copula) -> Copula:
-    """The copula of (U, 1 - V): u - C(u, 1 - v)."""
+    """The copula of (U, 1 - V): u - C(u, 1 - v).
+
+    Parameters
+    ----------
+    c : Copula
+
+    Examples
+    --------
+    >>> cs.reflect(cs.Clayton(2)).kendall_tau()
+    -0.5
+    """
     return c.copula if isinstance(c, Reflected) else Reflected(c)
 
 

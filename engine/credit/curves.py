@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array, Numbers, as_numbers, as_result
+from engine.arrays import Array, Numbers, as_numbers, as_result, keeps_labels
 from engine.errors import InputError
 from engine.numerics.roots import solve_increasing
 from engine.parameters import Domain
@@ -64,10 +64,12 @@ class SurvivalCurve(Value):
     def cumulative_hazard(self, t: Array) -> Array:
         raise NotImplementedError
 
+    @keeps_labels
     def survival(self, t: ArrayLike) -> Numbers:
         """The chance of no default by `t` years."""
         return as_result(np.exp(-self.cumulative_hazard(as_times("t", t))))
 
+    @keeps_labels
     def default_chance(self, t: ArrayLike) -> Numbers:
         return as_result(-np.expm1(-self.cumulative_hazard(as_times("t", t))))
 

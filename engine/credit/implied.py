@@ -17,6 +17,7 @@ from engine.credit.laws import Accuracy
 from engine.credit.market import CreditMarket, require_market
 from engine.credit.models import OneFactor
 from engine.credit.pool import Pool
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.supervision import stage
 
@@ -28,6 +29,7 @@ _LAST_ANGLE = math.asin(math.sqrt(MOST_CORRELATION))
 _FINE = np.linspace(0, _LAST_ANGLE, 1601)
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False)
 class ImpliedCorrelations:
     """For each tranche, every compound correlation that fits, and the base correlation or NaN.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from engine.arrays import Array, Numbers, as_numbers, as_probabilities, as_result
+from engine.arrays import Array, Numbers, as_numbers, as_probabilities, as_result, keeps_labels
 from engine.credit.contracts import Tranche
 from engine.credit.curves import RECOVERIES, RECOVERY_ADVICE
 from engine.credit.loss_law import checked_level
@@ -49,10 +49,12 @@ class LargePool:
     def mean(self) -> float:
         return float(self.p @ self.sizes)
 
+    @keeps_labels
     def cdf(self, x: ArrayLike) -> Numbers:
         x = as_numbers("x", x)
         return as_result(self._cdf(x.ravel()).reshape(x.shape))
 
+    @keeps_labels
     def ppf(self, level: ArrayLike) -> Numbers:
         level, cells = as_probabilities("level", level), self._cells
         rises = np.diff(cells.at)
@@ -222,7 +224,7 @@ def large_pool_loss(market: CreditMarket, horizon: float) -> LargePool:
     (0.195, 0.2)
     """
     model, horizon = require_factor(require_market(market).model), checked_horizon(horizon)
-    (p, kinds), losses = distinct(market.default_chances(horizon)[None]), market.pool.losses
+    (p, kinds), losses = distinct(np.array([market.default_chances(horizon)])), market.pool.losses
     return LargePool(
         model, p[0], np.bincount(kinds, losses), np.bincount(kinds, losses**2), horizon
     )
@@ -247,7 +249,7 @@ def basel_capital(market: CreditMarket, maturity: float = 1) -> float:
     0.923
     """
     maturity = Domain.of("[1, 5]").check("maturity", maturity)
-    p = np.maximum(require_market(market).default_chances(1), 5e-4)
+    p = np.maximum(np.asarray(require_market(market).default_chances(1)), 5e-4)
     correlation = 0.24 - 0.12 * np.expm1(-50 * p) / np.expm1(-50)
     stressed = ndtr((ndtri(p) + np.sqrt(correlation) * ndtri(0.999)) / np.sqrt(1 - correlation))
     slope = (0.11852 - 0.05478 * np.log(p)) ** 2

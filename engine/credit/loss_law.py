@@ -9,10 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from engine.arrays import Array, Numbers, as_numbers, as_probabilities, as_result
+from engine.arrays import Array, Numbers, as_numbers, as_probabilities, as_result, keeps_labels
 from engine.credit.laws import DEVIATIONS, Accuracy, Laws, Model, loss_laws, simulated_scores
 from engine.credit.models import FactorModel
 from engine.credit.pool import Pool, distinct
+from engine.display import tabulated
 from engine.numerics.adaptive import normal_means
 from engine.parameters import Domain
 from engine.pricing import DECIMAL_ADVICE
@@ -22,6 +23,7 @@ def checked_level(level: float) -> float:
     return Domain.of("(0, 0.999999]").check("level", level, DECIMAL_ADVICE)
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False, repr=False)
 class LossLaw:
     """Losses are shares of the pool's notional: `losses` lists them, and `chances` theirs."""
@@ -65,14 +67,17 @@ class LossLaw:
         """The chance to exceed each loss, summed from the far end to keep its small values."""
         return np.minimum(np.append(np.cumsum(self.chances[:0:-1])[::-1], 0), 1)
 
+    @keeps_labels
     def sf(self, x: ArrayLike) -> Numbers:
         """The chance to lose more than `x`."""
         points = np.searchsorted(self.losses, as_numbers("x", x) + 1e-12, side="right")
         return as_result(np.append(1.0, self._above)[points])
 
+    @keeps_labels
     def cdf(self, x: ArrayLike) -> Numbers:
         return 1 - self.sf(x)
 
+    @keeps_labels
     def ppf(self, level: ArrayLike) -> Numbers:
         tail = 1 - as_probabilities("level", level)
         return as_result(self.losses[np.searchsorted(-self._above, -tail - 1e-14)])

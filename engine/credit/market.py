@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Array
+from engine.arrays import Array, Numbers
 from engine.credit.curves import (
     MATURITIES,
     RATES,
@@ -144,9 +144,10 @@ class CreditMarket(Value):
         severities = np.broadcast_to(1 - np.array(self.recovery), self.size)
         return Pool(self.hazards, tuple(severities.tolist()), notionals)
 
-    def default_chances(self, horizon: float) -> Array:
-        """Each name's chance of default within `horizon` years."""
-        return self.pool.chances(np.array([checked_horizon(horizon)]))[0]
+    def default_chances(self, horizon: float) -> Numbers:
+        """Each name's chance of default within `horizon` years; a Series if they have names."""
+        chances = self.pool.chances(np.array([checked_horizon(horizon)]))[0]
+        return pd.Series(chances, pd.Index(self.names)) if self.names else chances
 
     def default_counts(self, horizon: float, *, effort: int = 0, seed: int = 0) -> Array:
         """The chances of 0, 1, ..., n defaults within `horizon` years."""

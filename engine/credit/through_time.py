@@ -17,6 +17,7 @@ from engine.credit.limits import LargePool, require_factor
 from engine.credit.loss_law import checked_level
 from engine.credit.market import CreditMarket, require_market
 from engine.credit.models import FactorModel
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.parameters import Domain
 from engine.supervision import checkpoint
@@ -25,6 +26,7 @@ from engine.supervision import checkpoint
 _COARSER = (2, 3)
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False, repr=False)
 class CumulativeLoss:
     """The loss by each year's end: `chances` by (year, point) of the pool's shares `losses`."""

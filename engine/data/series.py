@@ -20,7 +20,7 @@ from engine.recipes import register
 
 def data_returns(
     table: str | pd.DataFrame,
-    series: str | Iterable[str],
+    series: str | Iterable[str] | None = None,
     start: Bound | None = None,
     end: Bound | None = None,
     changes: Changes | Mapping[str, str] = "auto",
@@ -32,7 +32,7 @@ def data_returns(
     table : str or DataFrame
         "ecb", an upload's name, or a DataFrame of prices or returns.
     series : list of str
-        Column names.
+        Column names. Left out, they are all of a DataFrame's.
     start, end : str or int, optional
         Inclusive dates or, in a table without dates, row numbers from 1.
     changes : {"auto", "log", "difference", "none"}
@@ -51,6 +51,8 @@ def data_returns(
     >>> print(*returns.attrs["notes"])  # doctest: +ELLIPSIS
     EUR/CNY starts at 2005-04-01, so ... earlier rows of other series cannot be used.
     """
+    if series is None:
+        series = table.columns if isinstance(table, pd.DataFrame) else ()
     single = isinstance(series, str) or not isinstance(series, Iterable)
     names = tuple(map(str, [series] if single else series))
     if not names or len(set(names)) < len(names):
@@ -163,5 +165,25 @@ def data_copula(
     """The empirical copula of the returns of columns x and y between two inclusive dates.
 
     The arguments are those of `data_returns`, and `notes` is what it would say.
+
+    Parameters
+    ----------
+    table : DataFrame or str
+        A table of prices, "ecb", or an upload's name.
+    x, y : str
+        Two of its columns.
+    start, end, changes
+        As for `data_returns`, but `changes` is no dictionary.
+
+    Returns
+    -------
+    Copula
+        It also has `notes` and `returns()`.
+
+    Examples
+    --------
+    >>> c = cs.data_copula("ecb", "EUR/JPY", "CHF/JPY", start="2014-10-01", end="2015-01-14")
+    >>> round(c.kendall_tau(), 2)
+    0.89
     """
     return DataCopula(table_name(table), x, y, start, end, changes)

@@ -74,7 +74,26 @@ def data_margin(
     end: Bound | None = None,
     changes: str = "auto",
 ) -> DataMargin:
-    """The smoothed law of a column's returns. The arguments are those of `data_copula`."""
+    """The smoothed law of a column's returns. The arguments are those of `data_copula`.
+
+    Parameters
+    ----------
+    table : DataFrame or str
+        A table of prices, "ecb", or an upload's name.
+    column : str
+    start, end, changes
+        As for `data_returns`.
+
+    Returns
+    -------
+    Law
+        It has the sample's mean and variance.
+
+    Examples
+    --------
+    >>> round(cs.data_margin("ecb", "EUR/JPY", start="2014-01-01", end="2015-12-31").std(), 4)
+    0.0055
+    """
     return DataMargin(table_name(table), column, start, end, changes)
 
 

@@ -81,7 +81,22 @@ def _after_steps(scheme: DiscretelyEvolved) -> Tabulated:
 
 @register
 def evolve(c: Copula, t: float, nu: float = 1) -> Copula:
-    """`c` after time t under dC/dt = nu * Laplacian(C), with a copula's boundary values."""
+    """`c` after time t under dC/dt = nu * Laplacian(C), with a copula's boundary values.
+
+    Under one seed, each point of its sample began at the same row of the sample of `c`. To go
+    backward from a copula known at time T, take `evolve(c, T - t)`.
+
+    Parameters
+    ----------
+    c : Copula
+    t, nu : float
+        The time and the rate, from 0 up. Only their product matters.
+
+    Examples
+    --------
+    >>> round(cs.evolve(cs.Clayton(5), t=0.026).kendall_tau(), 2)
+    0.35
+    """
     return Evolved(c, t, nu)
 
 
@@ -90,12 +105,33 @@ def evolve_discrete(c: Copula, n: int, steps: int, lam: float) -> Copula:
     """`c` on an (n + 1)^2 grid after `steps` averagings with its neighbours; bilinear between.
 
     It approximates `evolve` at nu t = steps * lam / n^2.
+
+    Parameters
+    ----------
+    c : Copula
+    n : int
+        Cells along each side, from 2 to 1,024.
+    steps : int
+        Any number costs the same.
+    lam : float
+        The weight of each neighbour, above 0 and at most 1/4.
+
+    Examples
+    --------
+    >>> round(cs.evolve_discrete(cs.Clayton(5), n=60, steps=200, lam=0.2).cdf(0.25, 0.5), 3)
+    0.23
     """
     return DiscretelyEvolved(c, n, steps, lam)
 
 
 def half_life(c: Copula, nu: float = 1.0) -> float | None:
     """The time in which the heat equation halves the tau of `c`, or None if that is 0.
+
+    Parameters
+    ----------
+    c : Copula
+    nu : float
+        The rate of the heat equation.
 
     Examples
     --------

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.data.series import DataCopula
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.evolution.curves import best_nu, rank_curves
 from engine.fitting.rolling import rolling_tau, window_copula
@@ -14,6 +15,7 @@ YEAR = pd.Timedelta(days=365.25)
 _FEWEST_WINDOWS = 5
 
 
+@tabulated("r_squared")
 @dataclass(frozen=True, eq=False)
 class Calibration:
     """`anchor` is the first window's copula or, for a backward fit, the last one's.
@@ -37,12 +39,36 @@ class Calibration:
         """The share of tau's variance explained. Below 0, a constant does better."""
         return 1 - (self.rmse / self.rmse_constant) ** 2 if self.rmse_constant else 0.0
 
+    def summary(self) -> pd.DataFrame:
+        """The observed and the fitted tau, by date."""
+        return pd.DataFrame({"observed": self.observed, "fitted": self.fitted})
+
 
 def calibrate_nu(data: DataCopula, window: int = 60, direction: str = "auto") -> Calibration:
     """Least squares between the rolling tau of `data` and the tau of an evolving window.
 
     "auto" evolves the first window forward if dependence falls over the period, and the last
     window backward if it rises.
+
+    Parameters
+    ----------
+    data : Copula
+        From `data_copula`. Only the windows that lie inside its period are used.
+    window : int
+        Rows in each window.
+    direction : {"auto", "forward", "backward"}
+
+    Returns
+    -------
+    Calibration
+        `nu` per year, its `direction`, the `anchor` that evolves over `years`, the `observed` and
+        `fitted` tau by date, `rmse` and `r_squared`.
+
+    Examples
+    --------
+    >>> shock = cs.data_copula("ecb", "EUR/JPY", "CHF/JPY", start="2014-10-17", end="2015-04-10")
+    >>> cs.calibrate_nu(shock, window=60).direction
+    'forward'
     """
     if not isinstance(data, DataCopula):
         raise InputError(f"Give the result of data_copula, not {data!r:.60}.", "data")

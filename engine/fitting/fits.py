@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 
 from engine.copulas.base import Copula
 from engine.copulas.family import Family
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.fitting import search, ties, uncertainty
 from engine.fitting.constructions import Construction, construction, is_construction
 from engine.fitting.many import fit_many, model_kind
 from engine.fitting.observations import PseudoObservations, lagged_ranks, paired_ranks
+from engine.fitting.ranking import Ranking
 from engine.fitting.rotated_family import (
     RotatedFamily,
     candidates,
@@ -31,9 +33,30 @@ CRITERIA = ("aic", "bic")
 _FEW_PAIRS = 30
 
 
+@tabulated("size", "aic", "bic")
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A fitted copula. `notes` say what was done to the data, and give reasons to trust it less."""
+    """A fitted copula. `notes` say what was done to the data, and give reasons to trust it less.
+
+    `fit` makes it. It also has `family`, `rotation`, `size`, `sample_tau`, `aic` and `bic`.
+
+    Attributes
+    ----------
+    copula : Copula
+        The fitted copula, rotated.
+    loglik : float
+        The log-likelihood of the ranks.
+    parameters, standard_errors : dict
+        By name. An error is None at the end of a range, or where the data do not pin it down.
+    method : str
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> fitted = cs.fit("clayton", cs.Clayton(2).sample(500, rng=0))
+    >>> round(fitted.parameters["theta"]), fitted.size
+    (2, 500)
+    """
 
     copula: Copula
     loglik: float
@@ -143,7 +166,23 @@ def fit_markov(
     lag: int = 1,
     rotation: int = 0,
 ) -> Fit:
-    """Fit the copula of a series and its value `lag` steps later (Chen and Fan, 2006)."""
+    """Fit the copula of a series and its value `lag` steps later (Chen and Fan, 2006).
+
+    Parameters
+    ----------
+    family : type or str
+    x : array_like
+        Dated rows are put oldest first, and no pair spans a gap.
+    method : {"mle", "itau"}
+    lag : int
+    rotation : {0, 90, 180, 270}
+
+    Examples
+    --------
+    >>> chain = cs.simulate_chain(cs.Gaussian(0.5), 500, rng=0)
+    >>> round(cs.fit_markov("gaussian", chain).parameters["rho"], 1)
+    0.5
+    """
     return fit_ranks(require_fittable(family, rotation), lagged_ranks(x, lag), method)
 
 
@@ -154,14 +193,32 @@ def rank_families(
     method: str = "mle",
     *,
     criterion: str = "aic",
-) -> list[Fit]:
-    """Fit each family at each rotation that can suit the data, and list the best first."""
+) -> Ranking[Fit]:
+    """Fit each family at each rotation that can suit the data, and list the best first.
+
+    What cannot be fitted is left out.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two series, or in `x` alone a table of two columns.
+    families : sequence of type or str, optional
+        By default every family with a density, but for SJC, StudentTEV and Nelsen's numbered ones.
+    method : {"mle", "itau"}
+    criterion : {"aic", "bic"}
+
+    Examples
+    --------
+    >>> U = cs.Clayton(3).sample(300, rng=0)
+    >>> cs.rank_families(U, families=["Gaussian", "Clayton", "Frank"])[0].title
+    'Clayton'
+    """
     _require_choice("criterion", criterion, CRITERIA)
     return ranked(fit_all(paired_ranks(x, y), families, method), criterion)
 
 
 def ranked(fits: Iterable[Fit], criterion: str) -> list[Fit]:
-    return sorted(fits, key=lambda found: round(getattr(found, criterion), 6))
+    return Ranking(sorted(fits, key=lambda found: round(getattr(found, criterion), 6)))
 
 
 def fit_all(

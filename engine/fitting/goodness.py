@@ -10,6 +10,7 @@ from scipy.stats import rankdata
 from engine.arrays import Array, Seed, as_generator
 from engine.copulas.base import Copula
 from engine.copulas.family import Family
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.fitting import many_goodness, search
 from engine.fitting.fits import METHODS, Fit
@@ -23,6 +24,7 @@ _REPLICATES = Domain.of("[19, 100000]", whole=True)
 _CHAIN_VALUES = 2_000_000
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False)
 class GoodnessOfFit:
     """A small `p_value` rejects the family. `error` is a 95% bound on its simulation error."""
@@ -43,6 +45,23 @@ def goodness_of_fit(fitted: Fit | FitN, replicates: int = 200, rng: Seed = 0) ->
     """Could the data have come from the fitted family? Each replicate is sampled and refitted.
 
     A model of many variables is tested on its Rosenblatt transform.
+
+    Parameters
+    ----------
+    fitted : Fit or FitN
+    replicates : int
+    rng : int or Generator
+
+    Returns
+    -------
+    GoodnessOfFit
+        A small `p_value` rejects the family, and `error` bounds its simulation error.
+
+    Examples
+    --------
+    >>> wrong = cs.fit("gumbel", cs.Clayton(3).sample(200, rng=0))
+    >>> cs.goodness_of_fit(wrong, replicates=39).p_value < 0.05
+    True
     """
     if not isinstance(fitted, Fit | FitN):
         raise InputError(f"Give the result of fit, not {fitted!r:.60}.", "fitted")

@@ -11,12 +11,14 @@ from scipy.special import chdtr, ndtri
 
 from engine.arrays import Array
 from engine.copulas import name_of
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.fitting import archimedean_fits
 from engine.fitting.elliptical_fits import fit_elliptical
 from engine.fitting.factor_fit import fit_factor
 from engine.fitting.pair_selection import USUAL, checked_families
 from engine.fitting.rank_tables import Dependence, dependence
+from engine.fitting.ranking import Ranking
 from engine.fitting.vine_selection import select_vine
 from engine.multivariate import (
     ArchimedeanN,
@@ -38,9 +40,30 @@ _ARCHIMEDEAN = (ArchimedeanN, NestedArchimedean)
 _TREES = Domain.of("[1, inf)", whole=True)
 
 
+@tabulated("title", "aic", "bic")
 @dataclass(frozen=True, eq=False)
 class FitN:
-    """A fitted copula of many variables. `notes` give reasons to trust it less."""
+    """A fitted copula of many variables. `notes` give reasons to trust it less.
+
+    `fit` and `rank_models` make it. It also has `parameter_count`, `aic` and `bic`.
+
+    Attributes
+    ----------
+    copula : CopulaN
+    loglik : float
+        The log-likelihood of the ranks.
+    names : tuple of str
+        The series, in the copula's order.
+    size : int
+        The rows used.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> returns = cs.data_returns("ecb", ["EUR/USD", "EUR/JPY", "EUR/GBP"], start="2024-01-01")
+    >>> cs.fit(cs.GaussianN, returns).names
+    ('EUR/USD', 'EUR/JPY', 'EUR/GBP')
+    """
 
     copula: CopulaN = field(repr=False)
     loglik: float
@@ -152,7 +175,7 @@ def fit_many(
 
 def rank_models(
     returns: Any, models: Iterable[type[CopulaN] | str] | None = None, *, criterion: str = "aic"
-) -> list[FitN]:
+) -> Ranking[FitN]:
     """Fit each model of many variables, and list the best first.
 
     Parameters
@@ -179,4 +202,4 @@ def rank_models(
     for index, kind in enumerate(filter(None, kinds)):
         with stage(index, len(kinds)):
             fits.append(fit_many(kind, data, criterion=criterion))
-    return sorted(fits, key=lambda fitted: getattr(fitted, criterion))
+    return Ranking(sorted(fits, key=lambda fitted: getattr(fitted, criterion)))

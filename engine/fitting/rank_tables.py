@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine import samples
 from engine.arrays import Array
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.fitting.clusters import GROUPINGS, grouping
 from engine.fitting.observations import uniform_ranks
@@ -29,6 +30,7 @@ class Spearman(NamedTuple):
     pairwise: float
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False)
 class Dependence:
     """`u` holds the ranks over n + 1, by (series, row)."""
@@ -100,6 +102,10 @@ class Dependence:
 
     def _labelled(self, table: Array) -> pd.DataFrame:
         return pd.DataFrame(table, list(self.names), list(self.names))
+
+    def summary(self) -> pd.DataFrame:
+        """Kendall's tau of every pair."""
+        return self.kendall_matrix()
 
 
 def dependence(returns: Any) -> Dependence:

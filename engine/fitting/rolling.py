@@ -22,6 +22,18 @@ def rolling_tau(returns: Any, window: int = 60) -> pd.Series:
 
     Of more columns, "x" and "y" are taken. A window in which a series is constant has no tau, and
     is left out. `attrs["notes"]` says what was dropped or looks wrong.
+
+    Parameters
+    ----------
+    returns : DataFrame
+    window : int
+        Rows in each window. `tau_band` gives the 95% interval.
+
+    Examples
+    --------
+    >>> returns = cs.data_returns("ecb", ["EUR/JPY", "CHF/JPY"], "2014-01-01", "2014-12-31")
+    >>> round(float(cs.rolling_tau(returns, window=60).iloc[-1]), 2)
+    0.91
     """
     if isinstance(returns, pd.DataFrame) and returns.shape[1] > 2 and {"x", "y"} <= {*returns}:
         returns = returns[["x", "y"]]

@@ -28,7 +28,18 @@ _MOST_REMOTE = 1e8
 
 @register
 class BrownianWithDrift(ClockModel):
-    """drift t + sigma W(t), with W of correlation rho. Its copula is the Gaussian at every t."""
+    """drift t + sigma W(t), with W of correlation rho. Its copula is the Gaussian at every t.
+
+    Parameters
+    ----------
+    drift, sigma : pair of float
+    rho : float
+
+    Examples
+    --------
+    >>> round(cs.BrownianWithDrift(drift=(0, 0.1), sigma=(0.2, 0.3), rho=0.5).correlation(), 3)
+    0.5
+    """
 
     drift: Pair = keyword()
     sigma: Pair = keyword()
@@ -58,7 +69,27 @@ class BrownianWithDrift(ClockModel):
 
 @register
 class JumpDiffusion(ClockModel):
-    """A Brownian pair with drift, and normal jumps that strike both at the same Poisson times."""
+    """A Brownian pair with drift, and normal jumps that strike both at the same Poisson times.
+
+    Parameters
+    ----------
+    drift, sigma : pair of float
+        Of the Brownian pair.
+    rho : float
+        Its correlation.
+    intensity : float
+        Jumps in a unit of time.
+    jump_mean, jump_sigma : pair of float
+        Of a jump's two sizes.
+    jump_rho : float
+        Their correlation.
+
+    Examples
+    --------
+    >>> model = cs.JumpDiffusion((0, 0), (0.2, 0.2), 0, 1, (-0.2, -0.2), (0.1, 0.1), 0.5)
+    >>> round(model.correlation(), 3)
+    0.5
+    """
 
     drift: Pair = keyword()
     sigma: Pair = keyword()

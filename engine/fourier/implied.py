@@ -151,5 +151,25 @@ def fourier_copula(model: TransformModel, t: float, route: str = "auto") -> Four
 
     The route "transform" inverts the moment generating function, and suits any model. "clock"
     mixes normal pairs over a built-in model's clock. "auto" takes the clock where there is one.
+
+    Parameters
+    ----------
+    model : NIG, VarianceGamma, BrownianWithDrift, JumpDiffusion or MGFModel
+    t : float
+        The horizon.
+    route : {"auto", "transform", "clock"}
+        The clock is quicker, and stays right at short horizons and in the far corners.
+
+    Returns
+    -------
+    Copula
+        It also has the `route` taken, the `terms` of its sum, an estimate of the largest `error` of
+        its cdf, and `margins()`, the laws of X and Y.
+
+    Examples
+    --------
+    >>> model = cs.NIG(alpha=10.2, beta=(-3.8, -2.5), delta=0.15, structure=[[1, -1], [-1, 2]])
+    >>> round(cs.fourier_copula(model, t=1).cdf(0.3, 0.4), 6)
+    0.036237
     """
     return FourierCopula(model, t, route)

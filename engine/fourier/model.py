@@ -37,6 +37,25 @@ class MGFModel(TransformModel):
 
     `mgf(z1, z2, t)` is E exp(z1 X_t + z2 Y_t) for complex arrays that broadcast. `domain(r1, r2,
     t)` says for real arrays where that is finite; leave it out if that is everywhere.
+
+    Raise each factor to its power separately, so that none crosses a branch cut. Results are cached
+    by the functions' identity, so they must not read values that change. The copula has no recipe.
+    Read its `error`, which grows where the function decays slowly; past 1e-3 it refuses.
+
+    Parameters
+    ----------
+    mgf : callable
+    domain : callable, optional
+        It must hold a neighbourhood of (0, 0).
+
+    Examples
+    --------
+    >>> def mgf(z1, z2, t):  # two sums that share one of three gamma processes
+    ...     return (1 - z1 - z2) ** (-6 * t) * ((1 - z1) ** (-8 * t)) * (1 - z2) ** (-8 * t)
+    >>> def domain(r1, r2, t):
+    ...     return (r1 < 1) & (r2 < 1) & (r1 + r2 < 1)
+    >>> round(cs.fourier_copula(cs.MGFModel(mgf, domain), t=1).cdf(0.5, 0.5), 3)
+    0.321
     """
 
     mgf: Callable[..., Any]

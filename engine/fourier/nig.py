@@ -26,6 +26,23 @@ class NIG(ClockModel):
     """A Brownian pair of covariance S and drift S beta, on an inverse Gaussian clock.
 
     S is `structure`. The clock's mean at t is delta t / gamma, with gamma² = alpha² - beta' S beta.
+
+    Parameters
+    ----------
+    alpha : float
+        The lightness of the tails. Its square must exceed beta' S beta.
+    beta : pair of float
+        The skews.
+    delta : float
+        The scale.
+    structure : array_like
+        A positive definite 2 x 2 matrix.
+
+    Examples
+    --------
+    >>> model = cs.NIG(alpha=10.2, beta=(-3.8, -2.5), delta=0.15, structure=[[1, -1], [-1, 2]])
+    >>> round(model.correlation(), 3), model.simulate(t=1, n=100, steps=50, rng=0).shape
+    (-0.687, (100, 50, 2))
     """
 
     alpha: float = parameter(

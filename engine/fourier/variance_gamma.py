@@ -24,7 +24,22 @@ from engine.recipes import register
 
 @register
 class VarianceGamma(ClockModel):
-    """drift G + sigma W(G), with G gamma of shape a t and scale 1/a, and W of correlation rho."""
+    """drift G + sigma W(G), with G gamma of shape a t and scale 1/a, and W of correlation rho.
+
+    Parameters
+    ----------
+    a : float
+        The steadiness of the clock.
+    drift, sigma : pair of float
+        For each unit of the clock.
+    rho : float
+
+    Examples
+    --------
+    >>> model = cs.VarianceGamma(a=4, drift=(-0.1, -0.1), sigma=(0.2, 0.25), rho=0.5)
+    >>> round(model.correlation(), 3)
+    0.523
+    """
 
     a: float = parameter(
         "a", "steadiness of the clock", "(0, inf)", typical=(0.5, 50), start=4, log=True

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array, Numbers, as_numbers, as_result
+from engine.arrays import Array, Numbers, as_numbers, as_result, keeps_labels
 from engine.errors import InputError
 from engine.parameters import Domain, parameter
 from engine.recipes import register
@@ -28,6 +28,7 @@ class LevyCopula(Value):
     2.0
     """
 
+    @keeps_labels
     def rate(self, a: ArrayLike, b: ArrayLike) -> Numbers:
         """|F(a, b)|: the yearly rate of joint jumps with levels between 0 and a, and 0 and b."""
         a, b = as_numbers("a", a), as_numbers("b", b)

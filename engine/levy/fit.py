@@ -9,6 +9,7 @@ from scipy import stats
 from scipy.optimize import minimize_scalar
 
 from engine.arrays import Array, Seed
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.levy.copulas import ClaytonLevy, IndependentLevy
 from engine.levy.margins import CompoundPoisson
@@ -24,6 +25,7 @@ _FEWEST, _BLOCKS = 10, 20
 _THETAS = (0.02, 200.0)
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False)
 class JumpFit:
     """`model` is the fitted pair, and `notes` give reasons to trust it less."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine.arrays import Array, Numbers, as_numbers, as_result
+from engine.arrays import Array, Numbers, as_numbers, as_result, keeps_labels
 from engine.errors import InputError
 from engine.margins.law import Law
 from engine.margins.margin import as_law
@@ -46,6 +46,7 @@ class JumpProcess(Value):
     1.0
     """
 
+    @keeps_labels
     def tail(self, x: ArrayLike) -> Numbers:
         """The yearly rate of jumps above x or, for x below 0, below x."""
         with np.errstate(all="ignore"):

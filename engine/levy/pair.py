@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array, Numbers, Seed, as_generator, as_numbers, as_result
+from engine.arrays import Array, Numbers, Seed, as_generator, as_numbers, as_result, keeps_labels
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import Independence
 from engine.copulas.checkerboard import Tabulated
@@ -59,6 +59,7 @@ class JumpPair(Value):
         require_process("first", self.first)
         require_process("second", self.second)
 
+    @keeps_labels
     def tail(self, x: ArrayLike, y: ArrayLike) -> Numbers:
         """The yearly rate of common jumps above x and above y; "below" for a negative one."""
         x, y = as_numbers("x", x), as_numbers("y", y)
@@ -181,6 +182,12 @@ class JumpCopula(at_time.Board):
 @register
 def jump_copula(pair: JumpPair, t: float) -> JumpCopula:
     """`pair.copula(t)`, as its recipe spells it.
+
+    Parameters
+    ----------
+    pair : JumpPair
+    t : float
+        The horizon, in years.
 
     Examples
     --------

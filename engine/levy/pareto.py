@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array, Numbers, Seed, as_numbers, as_result
+from engine.arrays import Array, Numbers, Seed, as_numbers, as_result, keeps_labels
 from engine.caching import cached
 from engine.copulas.base import Copula, require_copula
 from engine.errors import InputError
@@ -39,6 +39,7 @@ class ParetoPair(Value):
     def _validate(self) -> None:
         require_copula("copula", self.copula)
 
+    @keeps_labels
     def cdf(self, x: ArrayLike, y: ArrayLike) -> Numbers:
         """P(X <= x, Y <= y)."""
         u, v = (np.maximum(as_numbers(n, z), 1) ** -self.alpha for n, z in (("x", x), ("y", y)))

@@ -127,6 +127,12 @@ class PoissonCopula(Board):
 def poisson_copula(pair: PoissonPair, t: float) -> PoissonCopula:
     """`pair.copula(t)`, as its recipe spells it.
 
+    Parameters
+    ----------
+    pair : PoissonPair
+    t : float
+        The horizon, in years.
+
     Examples
     --------
     >>> round(cs.poisson_copula(cs.PoissonPair(4, 9, common=0), t=1).cdf(0.5, 0.5), 9)

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from engine.arrays import Array
 from engine.caching import cached
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.levy.copulas import LevyCopula
 from engine.levy.inversion import Grain, Inversion, bands, joint_rates
@@ -19,6 +20,7 @@ from engine.supervision import checkpoint
 FINE, COARSE, SKETCH = Grain(170, 0.032), Grain(90, 0.05, 13), Grain(50, 0.08, 12)
 
 
+@tabulated()
 @dataclass(frozen=True)
 class LossRisk:
     """Losses are positive. Each measure comes with an estimate of its numerical error."""

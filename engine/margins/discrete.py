@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from engine.arrays import Array, as_numbers
+from engine.arrays import Array, as_numbers, keeps_labels
 from engine.errors import InputError
 from engine.margins.law import Law
 from engine.margins.margin import as_law
@@ -21,13 +21,16 @@ class Discrete(Value):
     def _law(self) -> Any:
         raise NotImplementedError
 
+    @keeps_labels
     def cdf(self, x: Array) -> Array:
         # scipy's newer laws join their steps by curves.
         return self._law.cdf(x if hasattr(self._law, "ppf") else np.floor(x))
 
+    @keeps_labels
     def pmf(self, x: Array) -> Array:
         return self._law.pmf(x)
 
+    @keeps_labels
     def ppf(self, p: Array) -> Array:
         quantile = getattr(self._law, "ppf", None) or self._law.icdf
         return np.asarray(quantile(np.clip(p, 1e-300, 1 - 1e-16)), float)

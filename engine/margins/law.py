@@ -15,6 +15,7 @@ from engine.arrays import (
     as_numbers,
     as_probabilities,
     as_result,
+    keeps_labels,
 )
 from engine.margins.scores import Scores
 from engine.numerics.normal import normal_pdf
@@ -30,24 +31,35 @@ class Law(Value):
 
     A subclass supplies `scores` and its moments, and overrides the hooks that it knows exactly.
     Hooks get flat arrays, and run with numpy's warnings off.
+
+    Examples
+    --------
+    >>> law = cs.Margin("norm", 0, 0.1)
+    >>> round(law.value_at_risk(0.99), 4)
+    0.2326
     """
 
+    @keeps_labels
     def cdf(self, x: ArrayLike) -> Numbers:
         """P(X <= x)."""
         return as_result(_apply(self._cdf, as_numbers("x", x)))
 
+    @keeps_labels
     def sf(self, x: ArrayLike) -> Numbers:
         """P(X > x)."""
         return as_result(_apply(self._sf, as_numbers("x", x)))
 
+    @keeps_labels
     def pdf(self, x: ArrayLike) -> Numbers:
         x = as_numbers("x", x)
         return as_result(np.where(np.isfinite(x), _apply(self._pdf, x), 0))
 
+    @keeps_labels
     def ppf(self, p: ArrayLike) -> Numbers:
         """The x with probability p at or below it."""
         return _quantiles(self._ppf, as_probabilities("p", p), *self.support())
 
+    @keeps_labels
     def isf(self, p: ArrayLike) -> Numbers:
         """The x with probability p above it."""
         return _quantiles(self._isf, as_probabilities("p", p), *self.support()[::-1])
@@ -72,10 +84,12 @@ class Law(Value):
         """Random draws. Under one seed, they move smoothly with the law."""
         return as_result(_apply(self.scores().at, as_generator(random_state).standard_normal(size)))
 
+    @keeps_labels
     def value_at_risk(self, level: ArrayLike) -> Numbers:
         """The law is a profit. The loss exceeded with probability 1 - level: `-ppf(1 - level)`."""
         return 0.0 - self.ppf(1 - _checked_levels(level))
 
+    @keeps_labels
     def expected_shortfall(self, level: ArrayLike) -> Numbers:
         """The mean loss in the worst 1 - level of outcomes; infinite if that tail has no mean."""
         levels = _checked_levels(level)

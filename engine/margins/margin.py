@@ -32,7 +32,24 @@ _TOLERANCE = 2e-9
 
 @register
 class Margin(Law):
-    """`Margin('t', 4, 0, 2)` is `scipy.stats.t(4, 0, 2)`: shapes, then location and scale."""
+    """`Margin('t', 4, 0, 2)` is `scipy.stats.t(4, 0, 2)`: shapes, then location and scale.
+
+    Wherever a margin is wanted, a continuous scipy distribution will do too, such as `stats.norm(0,
+    2)` or `stats.Normal()`. `Margin('levy_stable', alpha, beta)` has correct far tails for alpha
+    from 0.1 to 2. A mean is infinite when one tail has none, and NaN when neither has.
+
+    Parameters
+    ----------
+    name : str
+        Any continuous law of `scipy.stats`.
+    *args : float
+        Its arguments, in scipy's order.
+
+    Examples
+    --------
+    >>> round(cs.Margin("t", 4, 0, 2).ppf(0.99), 3)
+    7.494
+    """
 
     name: str
     args: tuple[float, ...]

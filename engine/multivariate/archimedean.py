@@ -82,6 +82,18 @@ class ArchimedeanN(_Tree):
     """Clayton, Gumbel or Frank, with every pair of `dim` variables linked by `c`.
 
     Draws share one frailty V: U_i = psi(E_i / V) for exponential E_i (Marshall and Olkin, 1988).
+
+    Parameters
+    ----------
+    c : Copula
+        A Clayton, Gumbel or Frank copula whose dependence is not negative.
+    dim : int
+        The number of variables.
+
+    Examples
+    --------
+    >>> cs.ArchimedeanN(cs.Clayton(2), 5).pair(0, 3)
+    Clayton(theta=2.0)
     """
 
     dim: int = parameter("d", "variables", f"[2, {MAX_DIM}]", typical=(3, 10), start=3, whole=True)

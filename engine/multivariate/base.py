@@ -27,6 +27,13 @@ class CopulaN(Value):
 
     `U` is one point, or an (n, dim) array or DataFrame of them. Hooks get arrays by (variable,
     point), strictly inside (0, 1), and run with numpy's warnings off.
+
+    Examples
+    --------
+    >>> model = cs.ArchimedeanN(cs.Gumbel(2), 4)
+    >>> U = model.sample(100, rng=0)
+    >>> np.allclose(model.inverse_rosenblatt(model.rosenblatt(U)), U)
+    True
     """
 
     title: ClassVar[str] = ""

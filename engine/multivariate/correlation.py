@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array, as_numbers
+from engine.arrays import Array, as_numbers, keeps_labels
 from engine.errors import InputError
 
 Matrix = tuple[tuple[float, ...], ...]
@@ -35,8 +35,20 @@ def checked_correlation(corr: ArrayLike) -> Matrix:
     return _as_tuples(matrix)
 
 
+@keeps_labels
 def nearest_correlation(corr: ArrayLike) -> Array:
-    """The closest positive definite correlation matrix, to four decimals (Higham, 2002)."""
+    """The closest positive definite correlation matrix, to four decimals (Higham, 2002).
+
+    Parameters
+    ----------
+    corr : array_like
+        A symmetric table of correlations that may not hold together.
+
+    Examples
+    --------
+    >>> cs.nearest_correlation([[1, 0.9, 0.9], [0.9, 1, 0.2], [0.9, 0.2, 1]])[0].round(2)
+    array([1. , 0.8, 0.8])
+    """
     matrix = _symmetric(corr)
     if np.linalg.eigvalsh(matrix)[0] > 1e-12:
         return matrix

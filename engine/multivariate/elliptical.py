@@ -89,7 +89,18 @@ class _Elliptical(CopulaN):
 
 @register
 class GaussianN(_Elliptical):
-    """The Gaussian copula of a correlation matrix."""
+    """The Gaussian copula of a correlation matrix.
+
+    Parameters
+    ----------
+    corr : array_like
+        A positive definite correlation matrix; `nearest_correlation` mends one that is not.
+
+    Examples
+    --------
+    >>> cs.GaussianN([[1, 0.5, 0.2], [0.5, 1, 0.3], [0.2, 0.3, 1]]).pair(0, 2)
+    Gaussian(rho=0.2)
+    """
 
     title = "Gaussian"
 
@@ -120,7 +131,20 @@ class GaussianN(_Elliptical):
 
 @register
 class StudentTN(_Elliptical):
-    """The Student t copula of a correlation matrix."""
+    """The Student t copula of a correlation matrix.
+
+    Parameters
+    ----------
+    corr : array_like
+        A positive definite correlation matrix.
+    df : float
+        The degrees of freedom. Fewer give heavier joint tails.
+
+    Examples
+    --------
+    >>> cs.StudentTN([[1, 0.5, 0.2], [0.5, 1, 0.3], [0.2, 0.3, 1]], df=4).pair(0, 1)
+    StudentT(rho=0.5, df=4.0)
+    """
 
     df: float = parameter("ν", "degrees of freedom", "[0.5, 1e6]", typical=(2, 30), start=4)
 

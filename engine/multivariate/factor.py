@@ -214,7 +214,18 @@ def _kendall_matrix(model: FactorCopula) -> Array:
 
 @register
 class FactorPair(Copula):
-    """The copula of two variables that are tied to one factor by these links."""
+    """The copula of two variables that are tied to one factor by these links.
+
+    Parameters
+    ----------
+    first, second : Copula
+        Each variable's link to the factor.
+
+    Examples
+    --------
+    >>> round(cs.FactorPair(cs.Gaussian(0.8), cs.Gaussian(0.5)).cdf(0.5, 0.5), 3)
+    0.315
+    """
 
     first: Copula
     second: Copula

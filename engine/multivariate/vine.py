@@ -250,7 +250,21 @@ def _kendall_matrix(vine: Vine) -> Array:
 
 @register
 class VinePair(Copula):
-    """Two variables of a vine that no edge of its first tree joins, as a checkerboard."""
+    """Two variables of a vine that no edge of its first tree joins, as a checkerboard.
+
+    `vine.pair(i, j)` makes it.
+
+    Parameters
+    ----------
+    vine : Vine
+    i, j : int
+
+    Examples
+    --------
+    >>> links = [(0, 1, (), cs.Clayton(2)), (1, 2, (), cs.Gumbel(2))]
+    >>> round(cs.VinePair(cs.Vine(links), 0, 2).kendall_tau(), 1)
+    0.3
+    """
 
     vine: Vine
     i: int

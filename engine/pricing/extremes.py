@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
@@ -14,6 +15,7 @@ from scipy.special import ndtr, ndtri
 from engine.arrays import Array, as_numbers
 from engine.copulas import Copula, Gaussian, rotate
 from engine.copulas.base import require_copula
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.numerics.estimates import Estimate, richardson
 from engine.parameters import Domain, one_of
@@ -27,11 +29,16 @@ _CELLS = 128
 _LOWEST_SCORE = -5.5
 
 
+@tabulated()
 class Survival(NamedTuple):
     """By date, the chance that the price has not yet crossed the level, and its error."""
 
     chances: Array
     errors: Array
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each date."""
+        return pd.DataFrame({"chance": self.chances, "error": self.errors})
 
 
 def running_extreme(

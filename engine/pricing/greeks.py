@@ -6,8 +6,10 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Array
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.pricing.engines.runs import Quote, Runs, combine
 from engine.pricing.models import BaseMarket
@@ -36,6 +38,16 @@ class Sensitivity(NamedTuple):
     up: float
 
 
+@tabulated()
+class Sensitivities(dict[str, Sensitivity]):
+    def summary(self) -> pd.DataFrame:
+        """A row for each input."""
+        rows = [(s.quote.value, s.quote.error, s.bump, s.down, s.up) for s in self.values()]
+        return pd.DataFrame(
+            rows, pd.Index(self), pd.Index(["value", "error", "bump", "down", "up"])
+        )
+
+
 class _Input(NamedTuple):
     # The market after a move, and the size that the move really had.
     move: Callable[[float], tuple[BaseMarket, float]]
@@ -51,8 +63,27 @@ def sensitivities(
     *,
     effort: int = 0,
     seed: int = 0,
-) -> dict[str, Sensitivity]:
-    """By name: "delta 1", ..., "vega 1", ..., "tau", "rate", then "cross-gamma 1,2", ..."""
+) -> Sensitivities:
+    """By name: "delta 1", ..., "vega 1", ..., "tau", "rate", then "cross-gamma 1,2", ...
+
+    Parameters
+    ----------
+    product, market, method, effort, seed
+        As for `price`.
+
+    Returns
+    -------
+    dict
+        Each entry has a `quote` for each unit of the input, the `bump`, and the price's change
+        `down` and `up`.
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Gaussian(0.5))
+    >>> found = cs.sensitivities(cs.BasketOption(1, strike=1), market)
+    >>> round(found["delta 1"].quote.value, 2)
+    0.27
+    """
     pricer = Pricer.choose(product, market, method, effort, seed)
     inputs = _inputs(market, product.maturity, _WIDTH[pricer.method])
     pairs = list(combinations(range(min(market.assets, _MOST_CROSSED)), 2))
@@ -82,9 +113,10 @@ def sensitivities(
         quote = gamma._replace(floor=base.floor / (first.span * second.span)).quote()
         changes = _change(corners[0], base), _change(corners[1], base)
         found[f"cross-gamma {i + 1},{j + 1}"] = Sensitivity(quote, first.bump, *changes)
-    return found
+    return Sensitivities(found)
 
 
+@tabulated()
 class DigitalHedge(NamedTuple):
     """By date, or by (asset, date). A ratio is NaN where that single digital does not move."""
 
@@ -93,6 +125,11 @@ class DigitalHedge(NamedTuple):
     singles: Array
     ratios: Array
     errors: Array
+
+    def summary(self) -> pd.DataFrame:
+        """The joint digital's price and each asset's hedge ratio, by maturity."""
+        ratios = {f"ratio {i}": own for i, own in enumerate(self.ratios, 1)}
+        return pd.DataFrame({"joint": self.joint} | ratios, pd.Index(self.maturities, name="years"))
 
 
 def joint_digital(product: Product, market: BaseMarket) -> Altiplano:
@@ -115,6 +152,25 @@ def digital_hedge(
 
     Each ratio is the chance that the others are above the barrier when that asset is on it
     (Cherubini, Gobbi, Mulinacci and Romagnoli, 2012, section 5.11).
+
+    Parameters
+    ----------
+    note : Altiplano
+        It gives the dates and the barrier.
+    market, method, effort, seed
+        As for `price`.
+
+    Returns
+    -------
+    DigitalHedge
+        The prices of the `joint` digital and of the `singles`, the hedge `ratios` and their
+        `errors`. A ratio is NaN where its single digital does not move.
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Gaussian(0.5))
+    >>> cs.digital_hedge(cs.Altiplano(1, barrier=0.9), market).ratios.round(2).tolist()
+    [[0.6], [0.6]]
     """
     pricer = Pricer.choose(note, market, method, effort, seed)
     if not isinstance(note, Altiplano):

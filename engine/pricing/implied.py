@@ -6,9 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 
 from engine.copulas.family import families as all_families
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.numerics.estimates import Estimate
 from engine.parameters import Domain
@@ -22,6 +24,7 @@ from engine.supervision import stage
 _GRID = (-0.97, *TAUS, 0.97)
 
 
+@tabulated()
 class ImpliedDependence(NamedTuple):
     """Each tau that gives the quoted price, the family's range of prices, and both in words."""
 
@@ -29,6 +32,10 @@ class ImpliedDependence(NamedTuple):
     lowest: float
     highest: float
     verdict: str
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each tau that gives the price."""
+        return pd.DataFrame(list(self.taus), columns=pd.Index(["tau", "error"]))
 
 
 def implied_dependence(

@@ -111,7 +111,21 @@ def price_on_levels(
     effort: int = 0,
     seed: int = 0,
 ) -> TermStructure:
-    """The term structure if one step's copula is put on the levels at every date."""
+    """The term structure if one step's copula is put on the levels at every date.
+
+    It does not serve memory or barrier monitoring.
+
+    Parameters
+    ----------
+    product, market, method, effort, seed
+        As for `price`.
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Clayton(2))
+    >>> cs.price_on_levels(cs.Altiplano(2, barrier=0.9), market).values.round(2)
+    array([0.57, 1.06])
+    """
     pricer = Pricer.choose(product, market, method, effort, seed)
     if product.without_paths() != product:
         raise InputError(

@@ -31,7 +31,23 @@ class Outcomes(NamedTuple):
 
 
 def simulate_payoffs(product: Product, market: BaseMarket, *, seed: int = 0) -> Outcomes:
-    """Up to 4,096 paths. Under one seed they move smoothly with the market."""
+    """Up to 4,096 paths. Under one seed they move smoothly with the market.
+
+    Parameters
+    ----------
+    product, market, seed
+        As for `price`.
+
+    Returns
+    -------
+    Outcomes
+        The `times`, `prices` and `payments` of a few paths, and the undiscounted `totals` of all.
+
+    Examples
+    --------
+    >>> cs.simulate_payoffs(cs.Everest(1), cs.Market((0.2, 0.2), cs.Gaussian(0.5))).totals.shape
+    (4096,)
+    """
     steps, seed = checked_steps(product, market), SEEDS.check("seed", seed)
     return (cached(_outcomes) if product.has_recipe else _outcomes)(product, market, steps, seed)
 

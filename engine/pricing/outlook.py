@@ -3,14 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Array
+from engine.display import tabulated
 from engine.pricing.engines.runs import Quote, Runs
 from engine.pricing.models import BaseMarket
 from engine.pricing.pricer import Pricer
 from engine.pricing.products.base import Product
 
 
+@tabulated()
 class Outlook(NamedTuple):
     """`chances` and their `errors` are by event and date. `units` holds "%" or "years"."""
 
@@ -19,6 +22,10 @@ class Outlook(NamedTuple):
     errors: dict[str, Array]
     figures: dict[str, Quote]
     units: dict[str, str]
+
+    def summary(self) -> pd.DataFrame:
+        """The chance of each event, by date."""
+        return pd.DataFrame(self.chances, pd.Index(self.dates, name="years"))
 
 
 def outlook(

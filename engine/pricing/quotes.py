@@ -5,8 +5,10 @@ from contextlib import suppress
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Array
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.parameters import Domain
 from engine.pricing.engines.runs import Method, Quote
@@ -21,6 +23,7 @@ _REFINING_WORK = {"lattice": (3e7, 3e7), "qmc": (2**24, 3.2e8)}
 _POOR = 10
 
 
+@tabulated()
 class TermStructure(NamedTuple):
     """The price of the same terms at each maturity up to the product's own."""
 
@@ -33,6 +36,11 @@ class TermStructure(NamedTuple):
     def quote(self) -> Quote:
         """The price at the product's own maturity."""
         return Quote(float(self.values[-1]), float(self.errors[-1]), self.method)
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each maturity."""
+        columns = {"value": self.values, "error": self.errors}
+        return pd.DataFrame(columns, pd.Index(self.maturities, name="maturity"))
 
 
 @runtime_checkable
@@ -104,7 +112,24 @@ def term_structure(
     effort: int = 0,
     seed: int = 0,
 ) -> TermStructure:
-    """Prices at every coupon date of an Altiplano, or at up to twelve maturities otherwise."""
+    """Prices at every coupon date of an Altiplano, or at up to twelve maturities otherwise.
+
+    Parameters
+    ----------
+    product, market, method, effort, seed
+        As for `price`.
+
+    Returns
+    -------
+    TermStructure
+        `maturities`, `values`, `errors`, and the last one's `quote`.
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Clayton.from_tau(0.4))
+    >>> cs.term_structure(cs.Altiplano(3, barrier=0.9), market).values.round(2)
+    array([0.53, 0.98, 1.38])
+    """
     pricer = Pricer.choose(product, market, method, effort, seed)
     dates = maturity_dates(product, market, pricer.curve_dates)
     curve = pricer.curves([product], market, dates).at(0)

@@ -5,10 +5,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Array
 from engine.copulas import Comonotone, Copula, Countermonotone, Gaussian, Independence
 from engine.copulas.family import families
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.multivariate import ArchimedeanN, CopulaN, GaussianN, StudentTN
 from engine.multivariate.correlation import equicorrelation
@@ -59,6 +61,7 @@ def vol_sweep(pricer: Pricer, product: Product, market: BaseMarket) -> dict[floa
     return quotes
 
 
+@tabulated()
 class TauSweep(NamedTuple):
     """Quotes by family and tau, and those at the two extremes of dependence."""
 
@@ -67,6 +70,11 @@ class TauSweep(NamedTuple):
     # with the most negative correlation that every pair can share.
     negative: Quote
     positive: Quote
+
+    def summary(self) -> pd.DataFrame:
+        """Prices, with a row for each tau and a column for each family."""
+        prices = {name: {t: q.value for t, q in line.items()} for name, line in self.lines.items()}
+        return pd.DataFrame(prices).sort_index().rename_axis("tau")
 
 
 def tau_sweep(
@@ -77,7 +85,24 @@ def tau_sweep(
     effort: int = 0,
     seed: int = 0,
 ) -> TauSweep:
-    """The price with the market's volatilities and each of several families in turn."""
+    """The price with the market's volatilities and each of several families in turn.
+
+    Parameters
+    ----------
+    product, market, method, effort, seed
+        As for `price`.
+
+    Returns
+    -------
+    TauSweep
+        `lines[family][tau]`, and the quotes at the `negative` and `positive` extremes.
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Gaussian(0.5), steps_per_year=1)
+    >>> round(cs.tau_sweep(cs.BasketOption(1, strike=1), market, effort=-1).positive.value, 2)
+    0.08
+    """
     pricer, size = Pricer.choose(product, market, method, effort, seed), linked_assets(market)
     members = {(name, tau): family_member(name, tau, size) for name in FAMILIES for tau in TAUS}
     copulas = {key: copula for key, copula in members.items() if copula is not None}

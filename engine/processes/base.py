@@ -56,6 +56,15 @@ class Process(Value):
     """A process that is a Brownian motion on some clock, up to a rising map at each time.
 
     Hooks get times with 0 < s < t, or rising positive times, and run with numpy's warnings off.
+
+    Examples
+    --------
+    >>> process = cs.GammaClockBrownian(a=2)
+    >>> paths = process.simulate(np.linspace(0, 2, 201), paths=100, rng=0)
+    >>> paths.values.shape, paths.clock.shape
+    ((100, 201), (100, 201))
+    >>> process.copula(0.5, 1)
+    process_copula(GammaClockBrownian(a=2.0), s=0.5, t=1.0)
     """
 
     # False where the clock is a fixed function of time.
@@ -197,5 +206,18 @@ class ProcessCopula(Copula):
 
 @register
 def process_copula(process: Process, s: float, t: float) -> ProcessCopula:
-    """The same as `process.copula(s, t)`."""
+    """The same as `process.copula(s, t)`.
+
+    Parameters
+    ----------
+    process : Process
+    s, t : float
+        Two times. Equal ones give M, and s > t swaps the axes. A time at which the process is
+        constant gives independence.
+
+    Examples
+    --------
+    >>> round(cs.process_copula(cs.BrownianMotion(), 1, 2).kendall_tau(), 3)
+    0.5
+    """
     return ProcessCopula(process, s, t)

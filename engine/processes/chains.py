@@ -3,11 +3,13 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array, Seed, as_generator
 from engine.copulas import measures, numeric
 from engine.copulas.base import Copula, require_copula
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.margins.margin import as_law
 from engine.numerics.estimates import richardson
@@ -29,6 +31,20 @@ def simulate_chain(
     """`steps` values, each linked to the next by `c`; with `paths`, one row for each chain.
 
     Values are uniform unless a `margin` is given. Under one seed, they move smoothly with `c`.
+
+    Parameters
+    ----------
+    c : Copula
+    steps : int
+    margin : Law or scipy distribution, optional
+    paths : int, optional
+        The number of chains.
+    rng : int or Generator, optional
+
+    Examples
+    --------
+    >>> cs.simulate_chain(cs.Clayton(3), 100, cs.Margin("t", 4), paths=2, rng=0).shape
+    (2, 100)
     """
     link, length = require_copula("c", c).reduced(), _COUNTS.check("steps", steps)
     count = 1 if paths is None else _COUNTS.check("paths", paths)
@@ -74,6 +90,7 @@ def _carried(changes: Array, slopes: Array) -> Array:
     return changes
 
 
+@tabulated()
 class Decay(NamedTuple):
     """Dependence at lags 1, 2, ..., each with its estimated error."""
 
@@ -83,11 +100,34 @@ class Decay(NamedTuple):
     tau_error: Array
     beta_error: Array
 
+    def summary(self) -> pd.DataFrame:
+        """A row for each lag."""
+        return pd.DataFrame(self._asdict()).set_index("lags")
+
 
 def chain_decay(c: Copula, lags: int, cells: int = 256) -> Decay:
     """Kendall's tau and the beta-mixing coefficient of the chain of `c`, up to the lag `lags`.
 
     Beta is the total variation distance between a lag's copula and independence.
+
+    Parameters
+    ----------
+    c : Copula
+        Of one value and the next.
+    lags : int
+        The last lag.
+    cells : int
+        Cells along each side of the grid.
+
+    Returns
+    -------
+    Decay
+        The arrays `lags`, `tau`, `beta`, `tau_error` and `beta_error`.
+
+    Examples
+    --------
+    >>> cs.chain_decay(cs.Clayton(3), lags=3).tau.round(2)
+    array([0.6 , 0.47, 0.38])
     """
     require_copula("c", c)
     count, half = _LAGS.check("lags", lags), _CELLS.check("cells", cells) // 2

@@ -56,7 +56,13 @@ class FixedClock(Process):
 
 @register
 class BrownianMotion(FixedClock):
-    """Standard Brownian motion from 0."""
+    """Standard Brownian motion from 0.
+
+    Examples
+    --------
+    >>> round(cs.BrownianMotion().copula(1, 2).kendall_tau(), 3)
+    0.5
+    """
 
     def simulate_supremum(
         self, times: ArrayLike, paths: int = 1, rng: Seed = None
@@ -72,7 +78,18 @@ class BrownianMotion(FixedClock):
 
 @register
 class GeometricBrownianMotion(FixedClock):
-    """dX = mu X dt + sigma X dW from 1. Its copulas are those of Brownian motion."""
+    """dX = mu X dt + sigma X dW from 1. Its copulas are those of Brownian motion.
+
+    Parameters
+    ----------
+    mu, sigma : float
+        The growth rate and the volatility.
+
+    Examples
+    --------
+    >>> round(cs.GeometricBrownianMotion().kendall_tau(1, 2), 3)
+    0.5
+    """
 
     mu: float = parameter("μ", "growth rate", "[-100, 100]", typical=(-0.3, 0.3), default=0.05)
     sigma: float = parameter("σ", "volatility", "[1e-6, 100]", typical=(0.05, 0.8), default=0.2)
@@ -97,7 +114,18 @@ class GeometricBrownianMotion(FixedClock):
 
 @register
 class OrnsteinUhlenbeck(FixedClock):
-    """dX = -alpha X dt + dW from 0, with the clock (exp(2 alpha t) - 1) / (2 alpha)."""
+    """dX = -alpha X dt + dW from 0, with the clock (exp(2 alpha t) - 1) / (2 alpha).
+
+    Parameters
+    ----------
+    alpha : float
+        The speed of mean reversion.
+
+    Examples
+    --------
+    >>> round(cs.OrnsteinUhlenbeck(alpha=1).kendall_tau(1, 2), 3)
+    0.224
+    """
 
     alpha: float = parameter("α", "mean reversion", "[0, 1e12]", typical=(0, 3), start=0.4)
 
@@ -113,7 +141,18 @@ class OrnsteinUhlenbeck(FixedClock):
 
 @register
 class BrownianBridge(FixedClock):
-    """Brownian motion from 0, tied to 0 at time T, with the clock t / (T - t)."""
+    """Brownian motion from 0, tied to 0 at time T, with the clock t / (T - t).
+
+    Parameters
+    ----------
+    T : float
+        The time at which it is back at 0.
+
+    Examples
+    --------
+    >>> round(cs.BrownianBridge(T=1).kendall_tau(0.25, 0.75), 3)
+    0.216
+    """
 
     T: float = parameter("T", "end of the bridge", "(0, 1e9]", typical=(1, 5), start=5)
 
@@ -134,7 +173,18 @@ class BrownianBridge(FixedClock):
 
 @register
 class PowerClockBrownian(FixedClock):
-    """Brownian motion on the clock t^p."""
+    """Brownian motion on the clock t^p.
+
+    Parameters
+    ----------
+    p : float
+        The power of the clock.
+
+    Examples
+    --------
+    >>> round(cs.PowerClockBrownian(p=2).kendall_tau(1, 2), 3)
+    0.333
+    """
 
     p: float = parameter("p", "power of the clock", "(0, 30]", typical=(0.2, 4), start=2)
 

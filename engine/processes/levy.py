@@ -75,7 +75,20 @@ def _limit(s: float, t: float) -> Copula | None:
 
 @register
 class GammaClockBrownian(Levy):
-    """Variance gamma: drift G + W(G), where the clock G_t is gamma of shape a t and scale 1 / a."""
+    """Variance gamma: drift G + W(G), where the clock G_t is gamma of shape a t and scale 1 / a.
+
+    Parameters
+    ----------
+    a : float
+        The steadiness of the clock. As it grows, the process nears Brownian motion.
+    drift : float
+        The drift for each unit of the clock.
+
+    Examples
+    --------
+    >>> round(cs.GammaClockBrownian(a=2).copula(0.5, 1).cdf(0.1, 0.2), 4)
+    0.0783
+    """
 
     a: float = parameter(
         "a", "steadiness of the clock", "[1e-9, 1e9]", typical=(0.2, 50), start=1, log=True
@@ -170,6 +183,16 @@ class StableProcess(Levy):
     """The symmetric stable Lévy process, with E exp(i w X_t) = exp(-t |w|^alpha).
 
     It is Brownian motion on a stable clock of index alpha / 2. Its copula depends on s / t alone.
+
+    Parameters
+    ----------
+    alpha : float
+        The tail index, from 0.1 to 2.
+
+    Examples
+    --------
+    >>> cs.StableProcess(alpha=1.5).simulate([1, 2, 3], paths=10, rng=0).values.shape
+    (10, 3)
     """
 
     alpha: float = parameter("α", "tail index", f"[{MIN_ALPHA}, 2]", typical=(0.6, 2), start=1.5)

@@ -9,6 +9,7 @@ from engine.caching import cached
 from engine.copulas import Copula, Gaussian
 from engine.copulas.measures import table_kendall_tau
 from engine.copulas.rotation import at_tau, family_of, unturned
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.numerics.estimates import Estimate, richardson
 from engine.processes.base import Process
@@ -18,6 +19,7 @@ _TAU_CELLS, _GAP_CELLS = 64, 112
 _NODES = np.linspace(0, 1, 49)
 
 
+@tabulated("largest")
 class CopulaGap(NamedTuple):
     """Two tables of a cdf on the same even nodes, and the numerical error of their difference."""
 
@@ -34,6 +36,12 @@ def chapman_kolmogorov(process: Process, s: float, r: float, t: float) -> Copula
     """C(s, r) * C(r, t) beside C(s, t), which a Markov process makes equal.
 
     The product is always integrated, even where it has a closed form, so the test is a real one.
+
+    Parameters
+    ----------
+    process : Process
+    s, r, t : float
+        Three rising times.
 
     Returns
     -------

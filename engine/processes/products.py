@@ -65,13 +65,35 @@ def _length(c: Copula) -> int:
 
 @register
 def markov_product(a: Copula, b: Copula) -> Copula:
-    """The copula of the two ends of a Markov chain that steps by `a` and then by `b`."""
+    """The copula of the two ends of a Markov chain that steps by `a` and then by `b`.
+
+    Parameters
+    ----------
+    a, b : Copula
+
+    Examples
+    --------
+    >>> round(cs.markov_product(cs.Clayton(3), cs.Gumbel(2)).cdf(0.3, 0.4), 4)
+    0.2069
+    """
     return MarkovProduct(a, b)
 
 
 @register
 def markov_power(c: Copula, n: int) -> Copula:
-    """c * c * ... * c: the copula at lag n of the stationary chain of `c`. Power 0 is M."""
+    """c * c * ... * c: the copula at lag n of the stationary chain of `c`. Power 0 is M.
+
+    Parameters
+    ----------
+    c : Copula
+    n : int
+        The lag, up to a million.
+
+    Examples
+    --------
+    >>> cs.markov_power(cs.Gaussian(0.5), 3).reduced()
+    Gaussian(rho=0.125)
+    """
     return MarkovPower(c, n)
 
 

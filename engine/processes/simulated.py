@@ -76,6 +76,24 @@ class CEVClockBrownian(Simulated):
 
     V exp(alpha t) is Brownian motion on the clock sigma² times the integral of
     exp(2 alpha s) V^(2 gamma), but that clock is driven by the same noise.
+
+    Parameters
+    ----------
+    alpha : float
+        The speed of mean reversion.
+    sigma : float
+        The volatility.
+    gamma : float
+        The elasticity, from 0 to 3.
+    v0 : float
+        The starting value.
+    pairs, seed : int
+        The size and seed of the simulation behind its copulas; `copula_error` bounds its error.
+
+    Examples
+    --------
+    >>> round(cs.CEVClockBrownian(alpha=0.1, sigma=0.6, gamma=0.5, v0=1).absorbed_share(4), 3)
+    0.323
     """
 
     alpha: float = parameter("α", "mean reversion", "[0, 1e6]", typical=(0, 1), start=0.1)
@@ -195,6 +213,22 @@ class MarkovClockBrownian(Simulated):
 
     Increments are exponential, and the clock runs evenly between steps (Cherubini, Gobbi,
     Mulinacci and Romagnoli, 2012, example 5.5.1).
+
+    Parameters
+    ----------
+    link : Copula
+        Of the clock's level and its next increment.
+    mean : float
+        The mean increment.
+    rate : float
+        The clock's steps in a unit of time.
+    pairs, seed : int
+        The size and seed of the simulation behind its copulas; `copula_error` bounds its error.
+
+    Examples
+    --------
+    >>> cs.MarkovClockBrownian(cs.Clayton(2)).simulate([1, 2, 3], paths=10, rng=0).values.shape
+    (10, 3)
     """
 
     link: Copula

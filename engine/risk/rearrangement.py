@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from engine.arrays import Array
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.margins.discrete import as_margin
 from engine.margins.law import tail_share
@@ -18,9 +20,14 @@ from engine.supervision import checkpoint
 _CELLS, _MOST_NUMBERS, _SWEEPS = 2**14, 2**22, 30
 
 
+@tabulated()
 class Bounds(NamedTuple):
     best: Estimate
     worst: Estimate
+
+    def summary(self) -> pd.DataFrame:
+        """The least and the greatest VaR, each with its error."""
+        return pd.DataFrame(list(self), pd.Index(self._fields))
 
 
 def rearrangement_bounds(margins: Any, weights: Any, level: float = 0.99) -> Bounds:

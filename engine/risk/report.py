@@ -10,17 +10,37 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
 from engine.arrays import Array, Numbers, as_numbers, as_result
+from engine.display import tabulated
 
 # Outcomes between these multiples of the tail's probability count as lying at the VaR.
 _BAND = (0.9, 1.1)
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False)
 class PortfolioRisk:
     """Losses are positive. Each error bounds the simulation's, or for history the sample's.
 
     `contributions` are each position's mean loss in the tail, and add up to the shortfall.
     `alone` and `shortfall_alone` are each position's own VaR and shortfall.
+
+    `portfolio_risk` and `historical_risk` make it.
+
+    Attributes
+    ----------
+    level : float
+    value_at_risk, expected_shortfall, mean : float
+        Each has an error, such as `value_at_risk_error`.
+    contributions, contribution_errors, alone, shortfall_alone, weights : array or Series
+        By position.
+    profits, chances : array
+        The scenarios, and the probability of each.
+
+    Examples
+    --------
+    >>> returns = cs.data_returns("ecb", ["EUR/USD", "EUR/JPY"], "2015-01-01", "2015-12-31")
+    >>> round(cs.historical_risk(returns, [0.5, 0.5]).value_at_risk, 3)
+    0.017
     """
 
     level: float

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit, ndtr, ndtri
 
 from engine.arrays import Array
@@ -18,6 +19,7 @@ from engine.convolution.level import Sum
 from engine.convolution.parts import UPPER, signed
 from engine.convolution.sums import checked_weights, weighted
 from engine.copulas.base import Copula
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.margins.law import LEVEL_ADVICE, LEVELS, Law, tail_share
 from engine.margins.scores import Scores
@@ -40,13 +42,47 @@ class Breakdown(NamedTuple):
     contributions: tuple[Estimate, Estimate] | None
 
 
+@tabulated()
 class RiskReport(NamedTuple):
     value_at_risk: Breakdown
     expected_shortfall: Breakdown
 
+    def summary(self) -> pd.DataFrame:
+        """Each measure's total, parts and benefit, with errors. What does not exist is NaN."""
+        tables = {}
+        for measure, risk in self._asdict().items():
+            shares = risk.contributions or (None, None)
+            rows = [
+                row or (np.nan, np.nan) for row in (risk.total, *risk.alone, risk.benefit, *shares)
+            ]
+            names = ["total", "X alone", "Y alone", "benefit", "X's part", "Y's part"]
+            tables[measure] = pd.DataFrame(rows, pd.Index(names), pd.Index(["value", "error"]))
+        return pd.concat(tables, axis=1)
+
 
 def risk_report(z: Sum, level: float) -> RiskReport:
-    """The VaR and expected shortfall of a `convolve` result, with diversification and shares."""
+    """The VaR and expected shortfall of a `convolve` result, with diversification and shares.
+
+    Parameters
+    ----------
+    z : Law
+        From `convolve`.
+    level : float
+        Such as 0.99.
+
+    Returns
+    -------
+    RiskReport
+        Its `value_at_risk` and `expected_shortfall` each hold the `total`, each term `alone`, the
+        `benefit` of diversification, and Euler's `contributions`. Each number has a `value` and an
+        `error`, and one that does not exist is None.
+
+    Examples
+    --------
+    >>> z = cs.convolve(cs.Gaussian(0), cs.Margin("norm", 0, 3), cs.Margin("norm", 0, 4))
+    >>> round(cs.risk_report(z, 0.99).value_at_risk.benefit.value, 3)
+    4.653
+    """
     if not isinstance(z, Sum):
         raise InputError(f"z must be a result of convolve, not {z!r:.60}.", "z")
     return report_within(z, level, EXACT)
@@ -82,7 +118,21 @@ def report_within(z: Sum, level: float, accuracy: Accuracy) -> RiskReport:
 def var_bounds(
     x: Any, y: Any, level: float, weights: Sequence[float] = (1.0, 1.0)
 ) -> tuple[float, float]:
-    """The least and the greatest VaR of the weighted sum over all copulas (Makarov, 1981)."""
+    """The least and the greatest VaR of the weighted sum over all copulas (Makarov, 1981).
+
+    Parameters
+    ----------
+    x, y : Law or scipy distribution
+    level : float
+        Such as 0.99.
+    weights : pair of float
+
+    Examples
+    --------
+    >>> best, worst = cs.var_bounds(cs.Margin("norm"), cs.Margin("norm"), 0.99)
+    >>> round(best, 3), round(worst, 3)
+    (-0.025, 5.152)
+    """
     pair = Sum(UPPER, x, y, checked_weights(weights)).pair()
     level = LEVELS.check("level", level, LEVEL_ADVICE)
     with np.errstate(all="ignore"):
@@ -113,7 +163,27 @@ def var_under_each(
 
 
 def capital_curve(z: Sum, level: float) -> tuple[Array, Array]:
-    """Pairs of capital for the two terms that both run out together with probability 1 - level."""
+    """Pairs of capital for the two terms that both run out together with probability 1 - level.
+
+    Parameters
+    ----------
+    z : Law
+        From `convolve`.
+    level : float
+        Such as 0.99.
+
+    Returns
+    -------
+    tuple of array
+        The capital for X, and the capital for Y.
+
+    Examples
+    --------
+    >>> z = cs.convolve(cs.Clayton(2), cs.Margin("norm"), cs.Margin("norm"))
+    >>> for_x, for_y = cs.capital_curve(z, 0.99)
+    >>> round(float(for_x.max()), 2)
+    2.33
+    """
     if not isinstance(z, Sum):
         raise InputError(f"z must be a result of convolve, not {z!r:.60}.", "z")
     return capital_curves(z, (tail_share(level),))[0]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine import samples
 from engine.arrays import Array
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.parameters import Domain, one_of
 from engine.supervision import stage
@@ -26,6 +27,7 @@ _WINDOWS, _REFITS = Domain.of("[100, 1e7]", whole=True), Domain.of("[1, 1e7]", w
 _SURPRISE = 5
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False)
 class Backtest:
     """`value_at_risk` is a loss, by date. `rivals` are a "constant" copula and "history"."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from engine import samples
 from engine.arrays import Array, Seed, as_generator
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.parameters import Domain, Parameter
 from engine.recipes import REGISTRY
@@ -161,6 +162,7 @@ def dynamic_models() -> dict[str, type[DynamicCopula]]:
     }
 
 
+@tabulated("size", "loglik")
 @dataclass(frozen=True, eq=False)
 class DependencePath:
     """A dynamic copula filtered through n rows. Row t sees only the rows before it."""

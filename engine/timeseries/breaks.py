@@ -11,6 +11,7 @@ from scipy.stats import kendalltau
 
 from engine import samples
 from engine.copulas import Empirical
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.fitting import uniform_ranks
 from engine.timeseries.garch_fits import FEWEST_ROWS
@@ -19,6 +20,7 @@ from engine.timeseries.rows import rows_in_time
 _TRIM = 0.05
 
 
+@tabulated()
 @dataclass(frozen=True)
 class BreakTest:
     """`date` labels the first row after the likeliest break, and `row` counts it from 0."""

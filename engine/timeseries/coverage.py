@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import bdtr, chdtrc, xlogy
 
 from engine import samples
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.parameters import Domain
 
@@ -15,6 +16,7 @@ CHANCES = Domain.of("(0, 1)")
 BASEL_ROWS = 250
 
 
+@tabulated()
 @dataclass(frozen=True)
 class CoverageTests:
     """Likelihood ratios and their p-values. `zone` is the traffic light of the last 250 rows."""

@@ -10,6 +10,7 @@ from scipy.signal import lfilter
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array, Seed, as_generator
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.numerics.student import angle_normaliser, student_cdf, student_quantile
 from engine.parameters import Domain, keyword, parameter
@@ -133,6 +134,7 @@ class Garch(Value):
         return -constant - (self.df + 1) / 2 * np.log1p(z * z / (self.df - 2))
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False)
 class VolatilityPath:
     """A filtered series. `residuals` are (r - mu) / volatility, and `next` is tomorrow's."""

@@ -12,6 +12,7 @@ import pandas as pd
 from engine import samples
 from engine.arrays import Array
 from engine.caching import cached
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.parameters import one_of
 from engine.supervision import checkpoint
@@ -31,6 +32,7 @@ _RESTARTS = ((0.05, 0.9), (0.2, 0.75), (0.02, 0.5))
 _one_at_a_time = threading.Lock()
 
 
+@tabulated("aic", "bic")
 @dataclass(frozen=True, eq=False)
 class Estimates:
     """What fits through time share. An estimate at the end of its range has no error: None."""

@@ -14,6 +14,7 @@ from engine.arrays import Array, Numbers
 from engine.caching import cached
 from engine.copulas import Copula, rotate, unturned
 from engine.copulas.base import require_copula
+from engine.display import tabulated
 from engine.errors import InputError
 from engine.fitting import Fit, RotatedFamily, fit
 from engine.margins.margin import as_law
@@ -78,6 +79,7 @@ def _margins(scatter: Scatter) -> tuple[tuple[Array, Array], tuple[Array, Array]
     return (values, ranks), (np.arange(1, n + 1) / (n + 1), np.sort(scatter.y))
 
 
+@tabulated()
 @dataclass(frozen=True, eq=False)
 class QuantileFit:
     """`share_below` of the points lie under the curve, which cuts a flat one's loss by `gain`."""

@@ -71,7 +71,7 @@ def code(state: State) -> str:
     survivor, defaulter = _pair(state, book.market_of(state))
     given = f"cs.survival_given_default(market, {survivor}, {defaulter}, by={state.by}, t=5)"
     lines = {
-        "5-year survival": f"1 - market.default_chances(5)[{survivor}]",
+        "5-year survival": f"1 - market.default_chances(5).iloc[{survivor}]",
         "Given the default": given,
         "Most defaults in one future": "np.isfinite(times).sum(axis=1).max()",
     }

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from engine.arrays import Array
+from engine.display import tabulated
 
 Method = Literal["lattice", "qmc"]
 # The efforts below the usual least. A sketch, on few Sobol paths, keeps up with a drag.
@@ -19,9 +20,23 @@ _LATTICE_SAFETY = 2.5
 _NOMINAL_LEVEL = 0.99
 
 
+@tabulated()
 @dataclass(frozen=True)
 class Quote:
-    """A value, a 95% bound on its numerical error, and the method that gave it."""
+    """A value, a 95% bound on its numerical error, and the method that gave it.
+
+    Attributes
+    ----------
+    value, error : float
+    method : str
+        Such as "lattice", "qmc" or "exact".
+
+    Examples
+    --------
+    >>> quote = cs.price(cs.SpreadOption(1, strike=0), cs.Market((0.2, 0.2), cs.Gaussian(0.5)))
+    >>> round(quote.value, 3), quote.method
+    (0.08, 'lattice')
+    """
 
     value: float
     error: float

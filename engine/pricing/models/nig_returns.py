@@ -26,6 +26,13 @@ class NIGReturns(Value):
 
     It is what a `Smile` is fitted by, and may stand for a volatility in a `Market` too.
 
+    Parameters
+    ----------
+    sigma, drift : float
+        For each unit of the clock.
+    kappa : float
+        The variance of the clock over a year.
+
     Examples
     --------
     >>> round(cs.NIGReturns(sigma=0.16, drift=-0.24, kappa=0.25).volatility, 4)

@@ -24,7 +24,20 @@ from engine.recipes import register
 
 @register
 class VarianceGammaMarket(BaseMarket):
-    """Two assets on one gamma clock, each shifted to a martingale (Luciano and Schoutens, 2006)."""
+    """Two assets on one gamma clock, each shifted to a martingale (Luciano and Schoutens, 2006).
+
+    Parameters
+    ----------
+    model : VarianceGamma
+    rate, dividends, steps_per_year, spots
+        As for `Market`.
+
+    Examples
+    --------
+    >>> model = cs.VarianceGamma(a=4, drift=(-0.1, -0.1), sigma=(0.2, 0.25), rho=0.5)
+    >>> round(cs.price(cs.SpreadOption(1, strike=0), cs.VarianceGammaMarket(model)).value, 3)
+    0.088
+    """
 
     model: VarianceGamma
     rate: float = rate_term()

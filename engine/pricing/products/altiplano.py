@@ -23,7 +23,30 @@ _MOST_SMOOTHED = 60
 
 @register
 class Altiplano(CouponProduct, Recursive):
-    """The coupon leg of a note that pays while every asset is above a barrier."""
+    """The coupon leg of a note that pays while every asset is above a barrier.
+
+    The principal is left out.
+
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    barrier : float
+        A share of each asset's reference level.
+    coupon : float
+        Paid on each date.
+    coupons_per_year : float
+    monitoring : {"european", "barrier"}
+        The assets are looked at on the coupon's date alone, or at every step of its period.
+    memory : bool
+        Whether a paid coupon brings the missed ones.
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Clayton.from_tau(0.4))
+    >>> round(cs.price(cs.Altiplano(maturity=3, barrier=0.9), market).value, 3)
+    1.38
+    """
 
     barrier: float = parameter("B", "barrier", "[0, 1e6]", typical=(0.5, 1.2), start=0.9)
     coupon: float = parameter(

@@ -16,6 +16,14 @@ from engine.recipes import register
 class AsianOption(Product):
     """A call or put on the mean, over the steps, of the equally weighted basket.
 
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    strike : float
+        A share of the reference level.
+    kind : {"call", "put"}
+
     Examples
     --------
     >>> round(cs.price(cs.AsianOption(1, strike=1), cs.Market([0.2])).value, 3)

@@ -16,7 +16,24 @@ from engine.recipes import register
 
 @register
 class BasketOption(TerminalProduct):
-    """A call or put on a weighted sum of the assets: their average, unless weights are given."""
+    """A call or put on a weighted sum of the assets: their average, unless weights are given.
+
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    strike : float
+        A share of the reference level.
+    weights : sequence of float, optional
+        One for each asset.
+    kind : {"call", "put"}
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Gaussian(0.5))
+    >>> round(cs.price(cs.BasketOption(1, strike=1), market).value, 3)
+    0.069
+    """
 
     strike: float = strike_term("[-1e6, 1e6]", (0.6, 1.4), 1)
     weights: tuple[float, ...] | None = keyword(default=None)

@@ -17,6 +17,13 @@ class CorrelationSwap(Product):
 
     The returns are not demeaned. `fair_strikes` gives the strike at which it is worth nothing.
 
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    strike : float
+        A correlation.
+
     Examples
     --------
     >>> market = cs.Market((0.25, 0.25), cs.Gaussian(0.6), rate=0.02, dividends=(0, 0.03))

@@ -10,7 +10,24 @@ from engine.recipes import register
 
 @register
 class Everest(TerminalProduct):
-    """A note that repays 1 + guarantee, and a share of the worst performance above that."""
+    """A note that repays 1 + guarantee, and a share of the worst performance above that.
+
+    QuantLib's Everest at a guarantee of 0 is this one at `guarantee=-1`.
+
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    guarantee : float
+        The guaranteed return.
+    participation : float
+        The share of the worst performance that is paid.
+
+    Examples
+    --------
+    >>> round(cs.price(cs.Everest(maturity=1), cs.Market((0.2, 0.2), cs.Gaussian(0.5))).value, 3)
+    1.037
+    """
 
     guarantee: float = parameter(
         "g", "guaranteed return", "[-1, 1e6]", typical=(-0.3, 0.3), start=0.02, default=0.0

@@ -16,6 +16,14 @@ from engine.recipes import register
 class LookbackOption(Product):
     """A call on the highest value that the worst asset takes, or a put on its lowest.
 
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    strike : float
+        A share of the reference level.
+    kind : {"call", "put"}
+
     Examples
     --------
     >>> round(cs.price(cs.LookbackOption(1, strike=1), cs.Market([0.2])).value, 3)

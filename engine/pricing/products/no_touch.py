@@ -16,6 +16,13 @@ from engine.recipes import register
 class NoTouch(Recursive):
     """It pays 1 at maturity if every asset has stayed strictly between two bounds, at every step.
 
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    lower, upper : float
+        Shares of each asset's reference level.
+
     Examples
     --------
     >>> market = cs.Market((0.25, 0.25), cs.Gaussian(0.6), rate=0.02, dividends=(0, 0.03))

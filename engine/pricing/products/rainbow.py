@@ -13,7 +13,23 @@ from engine.recipes import register
 
 @register
 class RainbowOption(TerminalProduct):
-    """A call or put on the worst or the best asset."""
+    """A call or put on the worst or the best asset.
+
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    strike : float
+        A share of each asset's reference level.
+    on : {"worst", "best"}
+    kind : {"call", "put"}
+
+    Examples
+    --------
+    >>> put = cs.RainbowOption(1, strike=1, kind="put")
+    >>> round(cs.price(put, cs.Market((0.2, 0.2), cs.Gaussian(0.5))).value, 3)
+    0.117
+    """
 
     strike: float = strike_term("[0, 1e6]", (0.6, 1.4), 1)
     on: str = choice("On the", {"worst": "Worst", "best": "Best"}, default="worst")

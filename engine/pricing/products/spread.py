@@ -11,7 +11,21 @@ from engine.recipes import register
 
 @register
 class SpreadOption(TerminalProduct):
-    """A call on the first asset less the second."""
+    """A call on the first asset less the second.
+
+    Parameters
+    ----------
+    maturity : float
+        In years.
+    strike : float
+        It pays max(S1 - S2 - strike, 0).
+
+    Examples
+    --------
+    >>> market = cs.Market((0.2, 0.2), cs.Gaussian(0.5))
+    >>> round(cs.price(cs.SpreadOption(1, strike=0), market).value, 3)
+    0.08
+    """
 
     strike: float = strike_term("[-1e6, 1e6]", (-0.3, 0.3), 0)
 
