@@ -40,6 +40,8 @@ def swap_strikes(c: Copula, increment: Any, steps: int, per_year: float) -> Swap
 
     Parameters
     ----------
+    c : Copula
+        Of the sum so far and the next squared return.
     increment : Law or scipy distribution
         The law of one step's squared return.
     steps, per_year : int

@@ -217,7 +217,7 @@ def rank_families(
     return ranked(fit_all(paired_ranks(x, y), families, method), criterion)
 
 
-def ranked(fits: Iterable[Fit], criterion: str) -> list[Fit]:
+def ranked(fits: Iterable[Fit], criterion: str) -> Ranking[Fit]:
     return Ranking(sorted(fits, key=lambda found: round(getattr(found, criterion), 6)))
 
 

@@ -19,8 +19,11 @@ def model_smiles(
 
     Parameters
     ----------
+    market : Market
     maturity, strikes : float, array
         The results are by (asset, strike).
+    effort, seed : int
+        As for `price`.
 
     Examples
     --------

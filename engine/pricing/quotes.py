@@ -144,6 +144,8 @@ def price_parts(
 
     Parameters
     ----------
+    product, market
+        As for `price`.
     quote : Quote
         The product's price.
     effort, seed : int
@@ -184,6 +186,8 @@ def par_terms(
 
     Parameters
     ----------
+    product, market
+        As for `price`.
     quote : Quote, optional
         The product's price, if it is at hand. The value is linear in the term, so that settles it.
     effort, seed : int

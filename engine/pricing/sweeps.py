@@ -100,7 +100,7 @@ def tau_sweep(
     Examples
     --------
     >>> market = cs.Market((0.2, 0.2), cs.Gaussian(0.5), steps_per_year=1)
-    >>> round(cs.tau_sweep(cs.BasketOption(1, strike=1), market, effort=-1).positive.value, 2)
+    >>> round(cs.tau_sweep(cs.BasketOption(1, 1), market, "qmc", effort=-1).positive.value, 2)
     0.08
     """
     pricer, size = Pricer.choose(product, market, method, effort, seed), linked_assets(market)

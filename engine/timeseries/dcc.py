@@ -136,6 +136,8 @@ class ConstantCorrelation(DCC):
 
     Parameters
     ----------
+    a, b : float
+        Leave them at 0.
     df : float
 
     Examples

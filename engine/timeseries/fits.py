@@ -48,6 +48,8 @@ def fit_dynamic(model: Any, U: Any, **options: Any) -> DynamicFit:
         For `GAS` and `Switching`.
     regimes, families, copulas
         For `Switching`: how many regimes of `family`, a family for each, or copulas to start from.
+    **options
+        Those above, from `family` on, are given by name.
 
     Returns
     -------

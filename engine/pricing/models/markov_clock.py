@@ -29,6 +29,8 @@ class MarkovClockMarket(Market):
 
     Parameters
     ----------
+    vols, copula, rate, dividends, steps_per_year, spots
+        As for `Market`.
     link : Copula
         It ties the clock's level to its next increment.
     shape : float

@@ -30,6 +30,8 @@ class Autocall(CouponProduct, Recursive):
 
     Parameters
     ----------
+    maturity, coupons_per_year : float
+        The years to the last date, and the dates in a year.
     coupon, coupon_barrier : float
         Each date pays `coupon` if the worst asset is above the barrier.
     call_barrier : float
