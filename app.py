@@ -1,6 +1,11 @@
 """Builds the Dash app. `server` is for gunicorn, and `main` is the `copulascope` command."""
 
+# ruff: noqa: E402
+
 import gc
+
+gc.disable()  # importing makes no garbage, and looking for it takes a sixth of the start
+
 from pathlib import Path
 
 from dash import Dash, Input, Output, html
@@ -53,6 +58,7 @@ def build() -> Dash:
 app = build()
 server = app.server
 gc.freeze()  # the collector would otherwise stall a slider to rescan every imported module
+gc.enable()
 
 
 def main() -> None:

@@ -95,7 +95,7 @@ def _serve_by_gunicorn(server: Flask, listener: socket.socket, workers: int) -> 
         "graceful_timeout": 3,
         "loglevel": "warning",
         "control_socket_disable": True,
-        "post_fork": lambda arbiter, worker: memory.share_one_heap(),
+        "post_fork": _prepare_worker,
         "post_worker_init": lambda worker: upload_lists.keep_tidy(),
         "worker_exit": lambda arbiter, worker: runners.stop(),
     }
@@ -109,6 +109,11 @@ def _serve_by_gunicorn(server: Flask, listener: socket.socket, workers: int) -> 
             return server
 
     Application().run()
+
+
+def _prepare_worker(arbiter: Any, worker: Any) -> None:
+    memory.share_one_heap()
+    runners.fork_early(worker.sockets)
 
 
 def _serve_by_waitress(server: Flask, listener: socket.socket, workers: int) -> None:

@@ -4,9 +4,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -17,18 +18,30 @@ CELERY_TASK = "copulascope.job"
 _PROCESSES = 2
 
 _lock = threading.Lock()
+_pool: ProcessPoolExecutor | None = None
+
+
+def fork_early(listeners: Sequence[Any]) -> None:
+    """For a web worker that has no threads yet. Its job processes then share what it imported."""
+    global _pool
+    if not settings.redis_url():
+        _pool = _new_pool("fork", listeners)
+        _pool.submit(int)  # the first task starts them all
 
 
 def submit(run: Callable[[dict[str, Any]], None], fields: dict[str, Any]) -> None:
+    global _pool
     with _lock:
         if settings.redis_url():
             celery_app().send_task(CELERY_TASK, args=[fields], expires=60)
             return
-        try:
-            _pool().submit(run, fields)
-        except BrokenProcessPool:
-            _pool.cache_clear()
-            _pool().submit(run, fields)
+        if _pool is not None:
+            with suppress(BrokenProcessPool):
+                _pool.submit(run, fields)
+                return
+        # Forking a threaded web worker could copy a held lock, and Windows cannot fork at all.
+        _pool = _new_pool("spawn")
+        _pool.submit(run, fields)
 
 
 @cache
@@ -45,13 +58,18 @@ def celery_app() -> Any:
     return app
 
 
-@cache
-def _pool() -> ProcessPoolExecutor:
-    # Forking a threaded web worker could copy a held lock, and Windows cannot fork at all.
-    return ProcessPoolExecutor(_PROCESSES, multiprocessing.get_context("spawn"), _prepare_process)
+def _new_pool(method: str, listeners: Sequence[Any] = ()) -> ProcessPoolExecutor:
+    context = multiprocessing.get_context(method)
+    return ProcessPoolExecutor(_PROCESSES, context, _prepare_process, (listeners,))
 
 
-def _prepare_process() -> None:
+def _prepare_process(listeners: Sequence[Any]) -> None:
+    for listener in listeners:
+        listener.close()
+    # A forked process has the handlers of gunicorn's master.
+    for number in signal.valid_signals():
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)  # sliders come first
