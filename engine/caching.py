@@ -63,8 +63,8 @@ def _size(value: object, seen: set[int]) -> int:
     if isinstance(value, np.ndarray):
         # A view keeps its whole base alive.
         return 128 + max(value.nbytes, getattr(value.base, "nbytes", 0))
-    if not isinstance(value, tuple | list):
-        if isinstance(value, pd.DataFrame | pd.Series):
+    if not isinstance(value, (tuple, list)):
+        if isinstance(value, (pd.DataFrame, pd.Series)):
             return int(np.sum(value.memory_usage()))
         # An object that states its size is not walked.
         if hasattr(value, "nbytes"):
@@ -74,5 +74,5 @@ def _size(value: object, seen: set[int]) -> int:
         )
     total = 64
     for item in value:
-        total += _size(item, seen)
+        total += 24 if type(item) is float else _size(item, seen)
     return total

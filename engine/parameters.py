@@ -5,6 +5,7 @@ import math
 import numbers
 from collections.abc import Collection
 from dataclasses import MISSING, dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ class Domain:
     whole: bool = False
 
     @classmethod
+    @lru_cache(1024)
     def of(cls, interval: str, whole: bool = False) -> "Domain":
         low, high = (float(end) for end in interval[1:-1].split(","))
         return cls(low, high, interval[0] == "[", interval[-1] == "]", whole)
@@ -38,6 +40,8 @@ class Domain:
 
     def check(self, name: str, value: object, advice: str = "") -> Any:
         """`value` as a float, or as an int in a whole domain."""
+        if type(value) is float and not self.whole and value in self:
+            return value + 0.0
         if getattr(value, "shape", None) == ():
             value = value.item()  # type: ignore[attr-defined]
         shown = f"{value!r:.60}"

@@ -107,8 +107,8 @@ def _printable(value: object) -> bool:
 
 
 def _key(value: object) -> object:
-    if isinstance(value, tuple | list):
-        return tuple(_key(item) for item in value)
+    if isinstance(value, (tuple, list)):
+        return tuple([item if type(item) is float else _key(item) for item in value])
     if isinstance(value, np.ndarray):
         return (value.shape, hashlib.sha256(value.tobytes()).digest())
     return value

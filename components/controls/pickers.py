@@ -1,6 +1,7 @@
 """Controls whose value is an engine object, written in the link as its recipe."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any
 
 from components.controls import widgets
@@ -20,13 +21,20 @@ class RecipePicker(Control):
     noun: str
 
     def read(self, text: str, state: State) -> Any:
+        if isinstance(self.default, Value) and text == self._default_recipe:
+            return self.default
         value = parse(text)
         if not isinstance(value, self.kind) or not value.has_recipe:
             raise InputError(f"{text!r:.80} is not {self.noun}. Choose one from the list.")
         return value
 
     def write(self, value: Value) -> str:
-        return repr(value)
+        return self._default_recipe if value is self.default else repr(value)
+
+    @cached_property
+    def _default_recipe(self) -> str:
+        """Most of a link's recipes are defaults, which need not be read or written anew."""
+        return repr(self.default)
 
     def edit(self, value: Value, part: str, text: str, state: State) -> Any:
         if part not in ("", "recipe"):

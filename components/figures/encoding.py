@@ -31,7 +31,8 @@ def labels(values: ArrayLike) -> list[str]:
 def encode(values: ArrayLike) -> Any:
     """Numbers as base64 float32, where NaN is a gap. Dates and categories as text."""
     if not is_numeric(values):
-        return [plain(label) for label in labels(values)]
+        dated = np.asarray(values).dtype.kind == "M"
+        return labels(values) if dated else [plain(label) for label in labels(values)]
     array = np.clip(np.asarray(values, dtype=float), -_FLOAT32_LIMIT, _FLOAT32_LIMIT)
     packed = {"dtype": "f4", "bdata": base64.b64encode(array.astype("<f4").tobytes()).decode()}
     return packed | {"shape": f"{array.shape[0]},{array.shape[1]}"} if array.ndim == 2 else packed
