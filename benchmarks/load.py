@@ -32,7 +32,10 @@ from tests.support.server import serve
 _MOVES_A_VISIT = 10
 _ALONE_VISITS, _AFTER_KILL = 60, 3
 _NEIGHBOURS, _ROUND_TRIP, _TIMED_MOVES = 4, 0.05, 40
-_LONG_WORK = [("/dynamics", {"view": "backtest"}), ("/portfolio", {"view": "model", "model": "Vine"})]
+_LONG_WORK = [
+    ("/dynamics", {"view": "backtest"}),
+    ("/portfolio", {"view": "model", "model": "Vine"}),
+]
 
 
 @dataclass
