@@ -4,41 +4,50 @@ import io
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from engine.data.upload_store import StoreFull, content_hash, upload_store
+from engine.data.upload_store import content_hash
 from engine.errors import InputError, Interrupted
 from engine.supervision import time_limit
 
 R = TypeVar("R")
 
-# Raise it when a change of method should end what servers have kept.
-_VERSION = 1
+_SECONDS = 3600
 # A little more than a frame may take, so that controls never lack what its figures show.
 _PATIENCE = 1.3
 
 
-def kept(
-    identity: tuple[object, ...],
-    seconds: float,
-    compute: Callable[[], dict[str, Any]],
-    table: str = "",
-) -> dict[str, Any]:
-    """Arrays by name. They go to the upload store if they took more than `seconds` to make.
+class Scratch(Protocol):
+    """Bytes by key, shared by a server's processes. Any entry may go at any time."""
 
-    They are deleted together with the upload `table` that they came from.
-    """
-    key = f"kept:{table}:{content_hash(repr((_VERSION, identity)).encode())}"
-    if (content := upload_store().get(key)) is not None:
+    def get(self, key: str) -> bytes | None: ...
+    def set(self, key: str, value: bytes, seconds: float | None = None) -> None: ...
+
+
+# Without a server there is one process, and its own cache is enough.
+_scratch: Callable[[], Scratch] | None = None
+
+
+def keep_in(scratch: Callable[[], Scratch]) -> None:
+    global _scratch
+    _scratch = scratch
+
+
+def kept(
+    identity: tuple[object, ...], seconds: float, compute: Callable[[], dict[str, Any]]
+) -> dict[str, Any]:
+    """Arrays by name. Those that took more than `seconds` to make are shared for an hour."""
+    key = f"kept:{content_hash(repr(identity).encode())}"
+    if _scratch and (content := _scratch().get(key)) is not None:
         return dict(np.load(io.BytesIO(content), allow_pickle=False))
     began = time.thread_time()
     arrays: dict[str, Any] = {name: np.asarray(value) for name, value in compute().items()}
-    if time.thread_time() - began > seconds:
+    if _scratch and time.thread_time() - began > seconds:
         np.savez(file := io.BytesIO(), **arrays)
-        with suppress(StoreFull):
-            upload_store().put({key: file.getvalue()})
+        with suppress(OSError):
+            _scratch().set(key, file.getvalue(), _SECONDS)
     return arrays
 
 

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 import pages
 from components.figures.theme import THEMES
+from components.kept import keep_in
 from components.page import Page
 from components.shell import exports, frame, report
 from components.shell.lessons import load_lessons
@@ -23,6 +24,7 @@ from engine.data.upload_store import upload_store, use_upload_store
 from engine.errors import Interrupted
 from engine.recipes import MAX_CHARACTERS
 from serving import settings
+from serving.store import shared_store
 from serving.uploads import SharedUploads
 
 log = logging.getLogger(__name__)
@@ -38,6 +40,7 @@ WORKING = threading.BoundedSemaphore(4)
 def site() -> Site:
     """The pages and lessons, in a process made ready to compute them."""
     use_upload_store(SharedUploads())
+    keep_in(shared_store)
     threadpool_limits(1)  # workers already fill the cores, and the matrices are small
     lessons = load_lessons([pages.LESSONS, *settings.lesson_folders()])
     return Site({page.route: page for page in pages.PAGES}, lessons)

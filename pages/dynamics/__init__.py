@@ -1,5 +1,7 @@
 """The Dynamics page: dependence that moves, filtered from data, forecast and backtested."""
 
+from dataclasses import replace
+
 from components.controls import Choice, Seed, Slider, Toggle, clustering
 from components.controls.returns import returns_controls, write_names
 from components.page import Handover, Page, Preset
@@ -16,7 +18,7 @@ from pages.dynamics.serial import families
 from pages.dynamics.study import USUAL, offered
 from pages.dynamics.volatility_view import VOLATILITY
 
-_DATA = "Series, period and files"
+_DATA = "Series and dates"
 _RISK, _PAIRED = ("forecast", "backtest"), ("path", "forecast", "quantiles", "lags")
 _LEVELS = {"0.95": "95%", "0.975": "97.5%", "0.99": "99%", "0.995": "99.5%"}
 
@@ -46,19 +48,18 @@ def _to_pricing(state: State) -> Handover:
     return Handover({"copula": repr(own(state))}) if own else path_view.to_pricing(state)
 
 
+_RETURNS = returns_controls(
+    ("AUD/JPY", "EUR/JPY"), "2002-01-01", "2008-12-31", most=20, section=_DATA
+)
+_RETURNS[0] = replace(_RETURNS[0], section="")  # the upload stays in sight
+
 page = Page(
     route="/dynamics",
     title="Dynamics",
     summary="Today's dependence, tomorrow's risk, and whether the model would have held.",
     hint="Press play to watch the copula tighten, or drag the reaction to 0.",
     controls=[
-        *returns_controls(
-            ("AUD/JPY", "EUR/JPY"),
-            "2002-01-01",
-            "2008-12-31",
-            most=20,
-            section=_DATA,
-        ),
+        *_RETURNS,
         Member(
             "first", "Show", lambda s: next(iter(_names(s)), ""), _names, views=_PAIRED, when=_many
         ),

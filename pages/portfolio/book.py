@@ -68,7 +68,7 @@ class Book:
         """With any `stress`, even one of 0, the draws are those that serve all stresses."""
         stressed = stress is not None
         count = self.draws(given, stressed)
-        draws = _draws(self.returns.table, self.joint, self.weights, count, given, stressed)
+        draws = _draws(self.joint, self.weights, count, given, stressed)
         return risk_from_draws(
             self.joint, self.weights, self.level, draws, stress or Stress(), given
         )
@@ -114,8 +114,8 @@ def _refined(
 
 
 @cached
-def _draws(table: str, *arguments: Any) -> Draws:
-    return Draws(**kept(arguments, 0.6, lambda: portfolio_draws(*arguments)._asdict(), table))
+def _draws(*arguments: Any) -> Draws:
+    return Draws(**kept(arguments, 0.6, lambda: portfolio_draws(*arguments)._asdict()))
 
 
 def book_notes(state: State, book: Book, risk: cs.PortfolioRisk) -> list[Note]:

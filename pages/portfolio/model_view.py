@@ -243,7 +243,10 @@ def draw_test(state: State) -> Result:
         Axis("score under the model", (-6, 6)),
         layers,
     )
-    test = Later([_TEST], lambda: _test(fitted, state.replicates), button="Run the test")
+    # Each sample is refitted, which takes seconds only for the small elliptical models.
+    quick = state.model in ("GaussianN", "StudentTN") and chances.size * len(state.series) < 10_000
+    button = "" if quick else "Run the test"
+    test = Later([_TEST], lambda: _test(fitted, state.replicates), button=button)
     sentence = f"{share:.1%} of the rows lie in the region that this model gives a chance of 1%."
     readings = [
         Reading("Model", fitted.title),

@@ -26,7 +26,6 @@ class Returns:
     """A table of returns that can be the key of a cache."""
 
     digest: str
-    table: str
     frame: pd.DataFrame = field(compare=False)
 
     @property
@@ -37,7 +36,7 @@ class Returns:
 def returns_of(state: State) -> Returns:
     frame = chosen_returns(state)
     content = repr(list(frame.columns)).encode() + frame.to_numpy().tobytes()
-    return Returns(hashlib.sha256(content).hexdigest(), state.table.table, frame)
+    return Returns(hashlib.sha256(content).hexdigest(), frame)
 
 
 @cached
@@ -49,7 +48,7 @@ def measured(returns: Returns) -> Dependence:
         fixes = {f"Remove {name}": {"series:remove": name}} if name in returns.names else {}
         raise FixableError(str(error), "series", fixes) from None
     return found.with_taus(
-        kept((returns.digest, "taus"), 0.3, lambda: {"taus": found.taus}, returns.table)["taus"]
+        kept((returns.digest, "taus"), 0.3, lambda: {"taus": found.taus})["taus"]
     )
 
 
@@ -82,7 +81,7 @@ def _fit(returns: Returns, kind: str, options: tuple[tuple[str, Any], ...]) -> c
         about = json.dumps(["" if fields else repr(model), fitted.loglik, fitted.notes])
         return fields | {"about": about.encode()}
 
-    fields = kept((returns.digest, kind, options), 0.1, compute, returns.table)
+    fields = kept((returns.digest, kind, options), 0.1, compute)
     recipe, loglik, notes = json.loads(fields.pop("about").item())
     model = (
         cs.parse(recipe) if recipe else MODELS[kind](**{k: v.tolist() for k, v in fields.items()})

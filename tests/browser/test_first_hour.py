@@ -1,5 +1,7 @@
 """From the home page and a file of prices to a saved project, as a new user would go."""
 
+import re
+
 import pytest
 
 import engine as cs
@@ -12,9 +14,8 @@ NAMES = ["Dollar", "Yen", "Pound", "Krone", "Loonie"]
 
 def download():
     """Five real rates as a European spreadsheet saves them, with holidays of their own."""
-    rates = cs.ecb_rates().loc[
-        "2007":"2009", [f"EUR/{x}" for x in ["USD", "JPY", "GBP", "NOK", "CAD"]]
-    ]
+    columns = ["EUR/USD", "EUR/JPY", "EUR/GBP", "EUR/NOK", "EUR/CAD"]
+    rates = cs.ecb_rates().loc["2007":"2009", columns]
     rates.iloc[::41, 1] = rates.iloc[7::53, 4] = float("nan")
     options = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y", "na_rep": "n/a"}
     return rates.dropna(), rates.set_axis(NAMES, axis=1)[::-1].to_csv(**options).encode()
@@ -27,14 +28,14 @@ def percent(text):
 def test_from_a_file_to_a_var_a_stress_a_price_and_a_project(tab, browser, tmp_path):
     shared, content = download()
     tab.open("/").page.get_by_text("Analyse my data").last.click()
-    tab.page.wait_for_url("**/portfolio?*")
+    tab.page.wait_for_url(re.compile("/portfolio"))
     add_file(tab.settle(), "rates.csv", content)
     assert tab.press("Model").readings()["Model"] == "Student t"
     var = percent(tab.press("Risk").readings()["VaR"])
     assert var == pytest.approx(-shared.pct_change().mean(axis=1).quantile(0.01), rel=0.2)
     assert percent(tab.press("Stress").enter("dependence", 0.8).readings()["VaR"]) > 1.2 * var
 
-    tab.press("Use in…", "Pricing").page.wait_for_url("**/pricing?*")
+    tab.press("Use in…", "Pricing").page.wait_for_url(re.compile("/pricing"))
     before, link = tab.settle().choose("product", "autocall").readings(), tab.link()
     assert 0.9 < percent(before["Price"]) < 1.1
     assert all(name in link["names"] for name in NAMES)
