@@ -129,6 +129,20 @@
     );
   }
 
+  // A group's tab leads to its open view, or else to its first.
+  function Tabs({ views, open, choose }) {
+    const members = (group) => views.filter((view) => group && view[2] === group);
+    const variants = members(views.find(([key]) => key === open)?.[2]);
+    const leads = ([key, , group]) => !group || key === (group === variants[0]?.[2] ? open : members(group)[0][0]);
+    const tabs = views.filter(leads).map(([key, title, group]) => [key, group || title]);
+    return h(
+      React.Fragment,
+      null,
+      h(app.Segments, { className: "tabs", label: "Views", options: tabs, value: open, onChoose: choose }),
+      variants.length > 0 && h(app.Segments, { className: "segments variants", label: variants[0][2], options: variants, value: open, onChoose: choose }),
+    );
+  }
+
   function Page({ pages, state }) {
     const { frame, link, result, entered, route } = state;
     const present = Boolean(link.present);
@@ -151,7 +165,7 @@
         h(
           "div",
           { className: "viewbar" },
-          frame.views.length > 1 && !frame.lesson && h(app.Segments, { className: "tabs", label: "Views", options: frame.views, value: entered.view ?? link.view, onChoose: choose }),
+          frame.views.length > 1 && !frame.lesson && h(Tabs, { views: frame.views, open: entered.view ?? link.view, choose }),
           h("button", { className: "quiet formula", onClick: () => openDialog({ kind: "formula" }) }, h("var", { "aria-hidden": true }, "ƒ"), "Formula"),
         ),
         frame.pins.length > 0 && h(PinBar, { pins: frame.pins, link }),

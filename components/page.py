@@ -26,6 +26,11 @@ class View:
     copula: Callable[[State], Copula] | None = None
     # One thing to try in this view, if not the page's.
     hint: str = ""
+    # Views of one group share a tab of this name, and a second row chooses among them.
+    group: str = ""
+    # Added to the page's own, in this view.
+    opening: Link = field(default_factory=dict)
+    folded: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,8 @@ class Page:
     controls: Sequence[Control]
     views: Sequence[View]
     presets: Sequence[Preset] = ()
+    # Values for a link that sets no control. Any other link starts from the controls' defaults.
+    opening: Link = field(default_factory=dict)
     # The sections of controls that start folded.
     folded: tuple[str, ...] = ()
     # The copula on screen.

@@ -30,7 +30,7 @@ def describe(site: Site, visit: Visit) -> dict[str, Any]:
         "title": page.title,
         "summary": page.summary,
         "hint": view.hint or page.hint,
-        "views": [[item.key, item.title] for item in page.views],
+        "views": [[item.key, item.title, item.group] for item in page.views],
         "formula": resolve(view.formula, scene.state),
         "presets": [preset.title for preset in page.presets],
         "lessons": [[lesson.name, lesson.title] for lesson in site.lessons_for(page)],
@@ -94,7 +94,8 @@ def _stand_in(visit: Visit, theme: Theme, culprit: str | None) -> dict[str, Any]
 def _controls(visit: Visit) -> Iterator[Widget]:
     state, step = visit.scene.state, visit.step
     # Folded sections go last, in their listed order, wherever their controls had to be read.
-    places = {section: place for place, section in enumerate(visit.scene.page.folded)}
+    folded = (*visit.scene.page.view(state.view).folded, *visit.scene.page.folded)
+    places = {section: place for place, section in enumerate(folded)}
     shown = sorted(visit.scene.shown_controls(), key=lambda c: places.get(c.section, -1))
     for section, controls in groupby(shown, lambda c: c.section):
         found = []
@@ -106,7 +107,7 @@ def _controls(visit: Visit) -> Iterator[Widget]:
                 found.append({"kind": "control", "id": control.key, "widgets": widgets})
         if step is not None or not section or not found:
             yield from found
-        elif section in visit.scene.page.folded:
+        elif section in folded:
             yield {
                 "kind": "section",
                 "id": f"section {section}",

@@ -43,6 +43,8 @@ class Scene:
     def open(cls, page: Page, link: Link, edits: Edits | None = None) -> "Scene":
         scene = cls(page, State(), {})
         scene._choose_view(link)
+        if not any(control.key in link for control in page.controls):
+            link = link | page.opening | page.view(scene.view_key).opening
         for control in page.controls:
             absent = control.before if "v" in link else None
             scene._settle(control, link.get(control.key, absent), edits or {})

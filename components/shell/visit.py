@@ -26,6 +26,18 @@ class Site:
         return [lesson for lesson in self.lessons.values() if lesson.route == page.route]
 
 
+def _opening_on_arrival(page: Page, link: Link, view: str) -> Link:
+    """What a change of tab resets: a view's opening values, if the user has left them alone."""
+    ends = link.get("view", ""), view
+    keys = {key for each in page.views if each.key in ends for key in each.opening}
+    if not keys or read_pins(link):
+        return {}
+    old, new = (Scene.open(page, {"view": end}).link for end in ends)
+    if any(link.get(key) != old[key] for key in keys):
+        return {}
+    return {key: new[key] for key in keys}
+
+
 @dataclass
 class Visit:
     scene: Scene
@@ -38,6 +50,8 @@ class Visit:
         edits, problems = edits or {}, []
         if link.get("v", LINK_VERSION) != LINK_VERSION:
             problems.append("This link comes from a later release. Upgrade to see all of it.")
+        if "view" in edits:
+            link = link | _opening_on_arrival(page, link, edits["view"])
         link = link | {key: edits[key] for key in ("view", *_CARRIED) if key in edits}
         settings = {key: link[key] for key in _CARRIED if link.get(key)}
         lesson = {item.name: item for item in site.lessons_for(page)}.get(link.get("lesson", ""))
