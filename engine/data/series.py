@@ -137,6 +137,11 @@ class DataCopula(Copula):
         return _empirical(self)
 
 
+def data_behind(copula: Copula) -> DataCopula | None:
+    """The series and the period that a copula was taken from, if it remembers any."""
+    return copula if isinstance(copula, DataCopula) else None
+
+
 _PAIR = pd.Index(["x", "y"])
 
 

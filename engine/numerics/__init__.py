@@ -1,4 +1,4 @@
 """Numerical tools that know nothing of copulas."""
 
-from engine.numerics.estimates import Estimate
+from engine.numerics.estimates import Estimate, as_estimate
 from engine.numerics.normal import normal_pdf
