@@ -88,6 +88,14 @@ page = Page(
             log=lambda state: not _backward(state),
             range=lambda state: (0, state.last_step) if _backward(state) else (1, 2000),
         ),
+        Choice(
+            "years",
+            "Compare with the data over",
+            "2",
+            {"0.25": "3 months", "1": "1 year", "2": "2 years"},
+            views=("decay",),
+            when=decay.has_dates,
+        ),
         quantity_choice("surface"),
         Toggle("log", "Logarithmic scale", False, views=("particles", "decay"), display=True),
         Seed(views=("particles",)),
@@ -117,9 +125,11 @@ page = Page(
             formula=texts.SCHEME,
             python=texts.gap_code,
             copula=lambda s: cs.evolve_discrete(s.copula, s.n, s.steps, s.lam),
+            opening={"copula": "Clayton(theta=5)"},
             hint="Double n and take four times the steps: the gap falls to a quarter.",
         ),
     ],
+    opening={"nu": "0.13", "t": "0.03", "years": "0.25"},
     presets=[
         Preset("Clayton 5", {"copula": "Clayton(theta=5)", "t": "0.002"}),
         Preset(

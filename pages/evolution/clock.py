@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import engine as cs
-from components.figures import Number, Reading
+from components.figures import Note, Number, Reading
 from components.state import FixableError, State
+from components.wording import figure
 from engine import Array
 from engine.evolution import Flow
 
@@ -85,6 +86,15 @@ class Clock:
         tau, rho, error = self.flow.ranks(self.state.nu * self.elapsed)
         error = error if error > 1e-9 else 0
         return Number(tau, error), Number(rho, error)
+
+    def progress(self) -> Note:
+        now, given = figure(self.ranks()[0].value), figure(self.state.copula.kendall_tau())
+        text = f"By t = {self.now:.3g}, τ has gone from {given} to {now}; independence has 0."
+        if self.backward:
+            text = (
+                f"At t = {self.now:.3g}, τ is {now}, on its way to {given} at t = {self.end:.3g}."
+            )
+        return Note(text, verdict=True)
 
     def readings(self) -> list[Reading]:
         (tau, rho), half_life = self.ranks(), cs.half_life(self.state.copula, self.state.nu)

@@ -8,14 +8,13 @@ import pandas as pd
 from components.figures import Axis, Chart, Layer, Line, Note, Panel, Points, Result, Rule, round_up
 from components.state import State
 from engine import Array, InputError, cached
-from engine.data import ECB_CREDIT, DataCopula, data_copula
+from engine.data import ECB_CREDIT, DataCopula, data_behind, data_copula
 from engine.evolution import DECAY_RATE, best_nu, rank_curves
 from engine.fitting import YEAR, rolling_tau
 from pages.evolution.clock import Clock
 
 _SHOWN_AMOUNT = 0.25
 _WINDOW = 60
-_YEARS = 2.0
 
 
 def decay_chart(clock: Clock) -> Chart:
@@ -64,23 +63,28 @@ def decay_chart(clock: Clock) -> Chart:
     )
 
 
+def has_dates(state: State) -> bool:
+    data = data_behind(state.copula)
+    return data is not None and data.dated
+
+
 def decay(state: State) -> Result:
     clock = Clock(state)
     panels: list[Panel] = [decay_chart(clock)]
-    if not isinstance(state.copula, DataCopula) or not state.copula.dated:
-        return Result(panels, clock.readings())
-    observed = _observed(state.copula, clock.backward)
+    if not has_dates(state):
+        return Result(panels, clock.readings(), [clock.progress()])
+    observed = _observed(state.copula, clock.backward, float(state.years))
     if len(observed) < 5:
         side = "before" if clock.backward else "after"
         note = f"The table has too few dates {side} this window to compare with a {_WINDOW}-day τ."
-        return Result(panels, clock.readings(), [note])
+        return Result(panels, clock.readings(), [clock.progress(), note])
     chart, notes = _against_data(clock, observed)
     return Result([*panels, chart], clock.readings(), notes)
 
 
 @cached
-def _observed(data: DataCopula, backward: bool) -> pd.Series:
-    """The rolling tau over the two years after the window's end or, backward, before it."""
+def _observed(data: DataCopula, backward: bool, span: float) -> pd.Series:
+    """The rolling tau over `span` years after the window's end or, backward, before it."""
     try:
         tau = rolling_tau(
             data_copula(data.table, data.x, data.y, changes=data.changes).returns(), _WINDOW
@@ -88,7 +92,7 @@ def _observed(data: DataCopula, backward: bool) -> pd.Series:
     except InputError:
         return pd.Series([], dtype=float)
     years = _years_from(data, tau) * (-1 if backward else 1)
-    return tau[(years >= 0) & (years <= _YEARS)]
+    return tau[(years >= 0) & (years <= span)]
 
 
 def _years_from(data: DataCopula, tau: pd.Series) -> Array:
@@ -96,9 +100,9 @@ def _years_from(data: DataCopula, tau: pd.Series) -> Array:
 
 
 @cached
-def _best_nu(data: DataCopula, backward: bool) -> tuple[float, float]:
+def _best_nu(data: DataCopula, backward: bool, span: float) -> tuple[float, float]:
     """The least-squares nu, to two figures, and the root mean square gap that it leaves."""
-    observed = _observed(data, backward)
+    observed = _observed(data, backward, span)
     years, tau = np.abs(_years_from(data, observed)), observed.to_numpy()
     nu = max(float(f"{best_nu(data, years, tau):.2g}"), 1e-9)
     return nu, float(np.sqrt(np.mean((rank_curves(data, nu * years)[0] - tau) ** 2)))
@@ -116,18 +120,22 @@ def _against_data(clock: Clock, observed: pd.Series) -> tuple[Chart, list[Note |
         shift = YEAR * clock.elapsed * (-1 if clock.backward else 1)
         layers.append(Rule("now", x=f"{pd.Timestamp(data.end) + shift:%Y-%m-%d %H:%M}"))
     y = Axis("Kendall's τ", (-1.0 if tau.min() < -0.2 else min(tau.min() - 0.02, 0), 1.02))
-    caption = ECB_CREDIT if data.table == "ecb" else ""
+    caption = "In a moving window, a sudden break also looks like a slope. " * (
+        len(tau) < 2 * _WINDOW
+    )
+    caption += ECB_CREDIT * (data.table == "ecb")
     chart = Chart(
         "The heat equation against what happened", Axis("date"), y, layers, caption=caption
     )
-    best, least_gap = _best_nu(data, clock.backward)
+    best, least_gap = _best_nu(data, clock.backward, float(clock.state.years))
+    gap = np.sqrt(np.mean((evolved - tau) ** 2))
     fit = (
-        f"At this ν the typical gap is {np.sqrt(np.mean((evolved - tau) ** 2)):.2f}. The best ν, "
-        f"{best:g}, leaves {least_gap:.2f}; a constant τ leaves {tau.std():.2f}."
+        f"The evolved τ typically misses the observed by {gap:.2f}. "
+        f"The best ν leaves {least_gap:.2f}; a constant τ leaves {tau.std():.2f}."
     )
     actions = {} if best == nu else {f"Use ν = {best:g}": {"nu": str(best)}}
     story = _story(observed[::-1] if clock.backward else observed, clock.backward)
-    return chart, [story, Note(fit, actions=actions)]
+    return chart, [Note(fit, verdict=True, actions=actions), story]
 
 
 def _story(observed: pd.Series, backward: bool) -> str:
@@ -139,7 +147,7 @@ def _story(observed: pd.Series, backward: bool) -> str:
     tau, dates = observed.to_numpy(), pd.DatetimeIndex(observed.index)
     opening = f"{'Looking back, the' if backward else 'The'} observed τ went from {tau[0]:.2f} to"
     if rebounds[peak] < 0.1:
-        return f"{opening} {tau[-1]:.2f} with no large rebound, which is how diffusion behaves."
+        return f"{opening} {tau[-1]:.2f} with no large rebound, as under diffusion."
     return (
         f"{opening} {tau[trough]:.2f} ({dates[trough]:%b %Y}), then to {tau[peak]:.2f} "
         f"({dates[peak]:%b %Y}). The heat equation only loses dependence, so it cannot follow that."

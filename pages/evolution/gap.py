@@ -10,6 +10,7 @@ from components.figures import (
     Field,
     Layer,
     Line,
+    Note,
     Number,
     Points,
     Reading,
@@ -74,4 +75,7 @@ def gap(state: State) -> Result:
             "From n = 32 to 64.",
         ),
     ]
-    return Result([gap_map, fall], readings)
+    verdict = f"The scheme is within {largest:.2g} of the continuous solution"
+    if by_size[-1] > _ROUNDING:
+        verdict += f"; from n = 32 to 64 the gap is divided by {2**order:.3g}, where 1/n² gives 4"
+    return Result([gap_map, fall], readings, [Note(f"{verdict}.", verdict=True)])

@@ -16,7 +16,7 @@ from components.figures.theme import Colour
 from components.state import State
 from engine import cached
 from engine.copulas import Copula
-from engine.data import ECB_CREDIT, DataCopula
+from engine.data import ECB_CREDIT, data_behind
 from pages.evolution.clock import Clock
 from pages.evolution.decay import decay_chart
 
@@ -28,7 +28,9 @@ def surface(state: State) -> Result:
     clock = Clock(state)
     picture = clock.picture()
     panels = [copula_surface(picture, state.quantity), copula_map(picture, state.quantity)]
-    return Result(panels, clock.readings(), [*singular_notes(picture), *_source(state)])
+    return Result(
+        panels, clock.readings(), [clock.progress(), *singular_notes(picture), *_source(state)]
+    )
 
 
 def particles(state: State) -> Result:
@@ -48,7 +50,17 @@ def particles(state: State) -> Result:
     if clock.discrete:
         caption = "A sample of the scheme's cells, from the same random numbers at every step."
     cloud = Chart("Particles", *square_axes(), layers, square=True, caption=caption)
-    return Result([cloud, decay_chart(clock)], clock.readings(), _source(state))
+    verdict = (
+        f"{_same_side(points):.0%} of the particles lie in the lower left or upper right quarter, "
+        f"against {_same_side(_origin(state.copula, state.seed)):.0%} at the "
+        f"{'end' if clock.backward else 'start'} and 50% once mixed."
+    )
+    notes = [Note(verdict, verdict=True), *_source(state)]
+    return Result([cloud, decay_chart(clock)], clock.readings(), notes)
+
+
+def _same_side(points: np.ndarray) -> float:
+    return float(np.mean((points[:, 0] < 0.5) == (points[:, 1] < 0.5)))
 
 
 @cached
@@ -57,7 +69,7 @@ def _origin(start: Copula, seed: int) -> np.ndarray:
 
 
 def _source(state: State) -> list[Note]:
-    data = state.copula
-    if not isinstance(data, DataCopula) or data.table != "ecb":
+    data = data_behind(state.copula)
+    if data is None or data.table != "ecb":
         return []
     return [Note(f"Daily returns of {data.x} and {data.y}; t is in years. {ECB_CREDIT}")]

@@ -56,8 +56,9 @@ page = Page(
             whole=True,
             step=100,
             views=_SAMPLED,
+            section="Sample",
         ),
-        Seed(views=_SAMPLED),
+        Seed(views=_SAMPLED, section="Sample"),
     ],
     views=[shape.view, gallery.view, point.view, tails.view, sklar.view, compare.view],
     presets=[

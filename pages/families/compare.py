@@ -6,6 +6,7 @@ import numpy as np
 
 from components.figures import (
     Chart,
+    Note,
     Number,
     Reading,
     Result,
@@ -21,6 +22,7 @@ from components.figures.panels import Cell
 from components.page import View
 from components.snippets import GRID, largest_gap, printed
 from components.state import State
+from components.wording import as_likely
 from engine.copulas import name_of
 from pages.families import about
 
@@ -68,17 +70,22 @@ def draw(state: State) -> Result:
         _table(about.measures(first), about.measures(second)),
     ]
     gap = np.abs(cdf_table(first) - cdf_table(second)).max()
+    lows = [c.cdf(0.05, 0.05) for c in (first, second)]
+    highs = [c.cdf(0.95, 0.95) - 0.9 for c in (first, second)]
     readings = [
         Reading("Largest gap in C", Number(gap, digits=3), "Over the nodes of the picture"),
         *(
-            Reading(f"{event}: {place}", Number(c.cdf(q, q) + offset, percent=True, digits=2))
-            for event, q, offset in (("Both below 5%", 0.05, 0), ("Both above 95%", 0.95, -0.9))
-            for place, c in (("first", first), ("second", second))
+            Reading(f"{event}: {place}", Number(p, percent=True, digits=2))
+            for event, chances in (("Both below 5%", lows), ("Both above 95%", highs))
+            for place, p in zip(("first", "second"), chances, strict=True)
         ),
     ]
-    return Result(
-        panels, readings, same_tau_offer(first, second, "other", "the second"), layout="abc/abc/ddd"
+    verdict = (
+        f"Against the second, the first makes a joint 1-in-20 fall {as_likely(*lows)}, and a joint "
+        f"rise {as_likely(*highs)}."
     )
+    notes = [Note(verdict, verdict=True), *same_tau_offer(first, second, "other", "the second")]
+    return Result(panels, readings, notes, layout="abc/abc/ddd")
 
 
 def python(state: State) -> str:

@@ -5,9 +5,10 @@ import re
 import engine as cs
 from components.controls.editors import editor_for
 from components.controls.editors.copulas import GROUP_ORDER
-from components.figures import Card, Gallery, Result, copula_map, thumbnail
+from components.figures import Card, Gallery, Note, Result, copula_map, thumbnail
 from components.page import View
 from components.state import State
+from components.wording import figure
 from engine import cached
 from engine.copulas import traits
 from pages.families import about
@@ -48,6 +49,18 @@ def _all_thumbnails() -> dict[int, dict[str, str]]:
     return {k: {name: _thumbnail(name, k * _TAU_STEP) for name in names} for k in steps}
 
 
+def _verdict(c: cs.Copula) -> Note:
+    lower, upper = (about.rounded(tail).value >= 1e-3 for tail in c.tail_dependence())
+    tails = {
+        (True, True): "joins both extreme lows and extreme highs",
+        (True, False): "joins extreme lows, and lets extreme highs come apart",
+        (False, True): "joins extreme highs, and lets extreme lows come apart",
+        (False, False): "joins neither extreme lows nor extreme highs",
+    }[lower, upper]
+    text = f"At τ = {figure(c.kendall_tau())}, in the limit of its tails, this copula {tails}."
+    return Note(text, verdict=True)
+
+
 def draw(state: State) -> Result:
     c = state.copula
     steps = max(min(round(c.kendall_tau() / _TAU_STEP), _STEPS), -_STEPS) if state.hold_tau else 0
@@ -73,7 +86,9 @@ def draw(state: State) -> Result:
         copula_map(c, "density", state.scores),
         about.description(c),
     ]
-    return Result(panels, about.measures(c), layout="aab/aab/ccc")
+    return Result(
+        panels, about.measures(c), [_verdict(c)], "aaabb/aaabb/aaabb/aaabb/aaacc/aaacc/aaacc"
+    )
 
 
 def python(state: State) -> str:

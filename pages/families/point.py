@@ -9,6 +9,7 @@ from components.figures import (
     Axis,
     Chart,
     Line,
+    Note,
     Number,
     Points,
     Reading,
@@ -20,6 +21,7 @@ from components.figures.copula import on_axes
 from components.page import View
 from components.snippets import printed
 from components.state import State
+from components.wording import chance
 
 _EVENTS = ("Both below", "Both above", "U below, V above", "U above, V below")
 
@@ -84,7 +86,11 @@ def draw(state: State) -> Result:
         Reading("Density", "on the edge" if on_edge else Number(c.pdf(u, v), digits=3)),
     ]
     panels = [_map(state), _conditional_laws(c, u, v), _table(c, u, v)]
-    return Result(panels, readings, layout="ab/ab/ab/ac/ac")
+    verdict = (
+        f"The chance that U ≤ {u:.4g} and V ≤ {v:.4g} together is {chance(below)}, against "
+        f"{chance(u * v)} if they were independent."
+    )
+    return Result(panels, readings, [Note(verdict, verdict=True)], layout="ab/ab/ab/ac/ac")
 
 
 def python(state: State) -> str:

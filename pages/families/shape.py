@@ -2,6 +2,7 @@
 
 from components.figures import (
     Chart,
+    Note,
     Points,
     Result,
     copula_map,
@@ -11,6 +12,8 @@ from components.figures import (
 from components.figures.copula import on_axes
 from components.page import View
 from components.state import State
+from components.wording import chance
+from engine import Copula
 from pages.families import about
 
 
@@ -22,8 +25,20 @@ def sample_chart(state: State) -> Chart:
         [Points(u, v, size=3.5 if state.n <= 2000 else 2.5, opacity=0.55)],
         square=True,
         histograms=(u, v),
-        caption="The same random numbers for every parameter.",
+        caption="The random numbers stay the same.",
     )
+
+
+def _verdict(c: Copula) -> Note:
+    """The two corners that the dependence leans toward."""
+    if c.kendall_tau() > -1e-9:
+        low, high = c.tail_concentration([0.05, 0.95])
+        text = f"When U is in its lowest 5%, so is V {chance(low)} of the time; in the highest 5%,"
+    else:
+        low, high = 1 - c.cdf([0.05, 0.95], [0.95, 0.05]) / 0.05
+        text = f"When U is in its lowest 5%, V is in its highest {chance(low)} of the time;"
+        text += " the other way round,"
+    return Note(f"{text} {chance(high)}. Independence gives 5%.", verdict=True)
 
 
 def draw(state: State) -> Result:
@@ -34,7 +49,8 @@ def draw(state: State) -> Result:
         sample_chart(state),
         about.description(c),
     ]
-    return Result(panels, about.measures(c), layout="abc/abc/ddd")
+    layout = "/".join(["aaaaaaaabbbbbbccccc"] * 5 + ["aaaaaaaaddddddddddd"] * 3)
+    return Result(panels, about.measures(c), [_verdict(c)], layout)
 
 
 def python(state: State) -> str:

@@ -20,6 +20,7 @@ from components.figures import (
 from components.page import View
 from components.snippets import printed
 from components.state import State
+from components.wording import figure, quoted
 from engine import Array
 from engine.copulas import cell_masses
 from pages.families import about
@@ -95,7 +96,7 @@ def draw(state: State) -> Result:
         for curve in c.singular_curves()
     ]
     top = 1.5 * field.scale.high
-    cut = f"Peaks are cut off at {top:.3g}. " if np.max(field.z) > top else ""
+    cut = f"Peaks are levelled at {top:.3g}. " if np.max(field.z) > top else ""
     dots = Points(*sample, size=3.5 if state.n <= 2000 else 2.5, opacity=0.55)
     panels = [
         Surface(
@@ -122,15 +123,13 @@ def draw(state: State) -> Result:
             caption="The histograms show the margins.",
         ),
     ]
-    pearson = _pearson(c, x, y)
+    pearson, least, most = (_pearson(k, x, y) for k in (c, cs.Countermonotone(), cs.Comonotone()))
     readings = [
         Reading("Pearson's correlation", pearson, "It depends on the margins too"),
         Reading("Kendall's τ", about.rounded(c.kendall_tau()), "The margins do not change it"),
         Reading("Spearman's ρ", about.rounded(c.spearman_rho()), "The margins do not change it"),
-        Reading(
-            "Least Pearson possible", _pearson(cs.Countermonotone(), x, y), "With these margins"
-        ),
-        Reading("Most Pearson possible", _pearson(cs.Comonotone(), x, y), "With these margins"),
+        Reading("Least Pearson possible", least, "With these margins"),
+        Reading("Most Pearson possible", most, "With these margins"),
     ]
     excuses = {
         "undefined": "A margin has infinite variance, so Pearson's correlation does not exist; "
@@ -138,8 +137,11 @@ def draw(state: State) -> Result:
         "unknown": "A margin's variance lies so far out in its tail that Pearson's correlation "
         "cannot be computed; τ and ρ are unaffected.",
     }
-    notes = [Note(excuses[pearson])] if isinstance(pearson, str) else []
-    return Result(panels, readings, notes, layout="ab/ac")
+    verdict = excuses.get(quoted(pearson)) or (
+        f"Pearson's correlation is {quoted(pearson)}, where these margins allow {quoted(least)} to "
+        f"{quoted(most)}; τ is {figure(c.kendall_tau(), 3)} under any margins."
+    )
+    return Result(panels, readings, [Note(verdict, verdict=True)], layout="ab/ac")
 
 
 def python(state: State) -> str:
@@ -170,5 +172,6 @@ Pearson's correlation comes from Hoeffding's formula:
 $$\operatorname{Cov}(X,Y) = \iint \left[H(x,y) - F(x)\,G(y)\right] dx\,dy$$
 """,
     python=python,
-    hint="Make Y lognormal and drag its spread: Pearson's correlation falls while τ stays.",
+    hint="Make Y lognormal and drag its spread: Pearson falls, τ stays.",
+    folded=("Sample",),
 )

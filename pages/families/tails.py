@@ -3,12 +3,13 @@
 import numpy as np
 
 import engine as cs
-from components.figures import Axis, Chart, Line, Reading, Result, square_axes
+from components.figures import Axis, Chart, Line, Note, Reading, Result, square_axes
 from components.figures.copula import cdf_table, grid_nodes, on_axes
 from components.figures.theme import Colour
 from components.page import View
 from components.snippets import printed
 from components.state import State
+from components.wording import chance
 from engine import Array
 from pages.families import about
 
@@ -127,7 +128,12 @@ def draw(state: State) -> Result:
     readings = [Reading(label, about.rounded(value), help) for label, value, help in rows]
     rough = _is_rough(c)
     panels = [_concentration(c), _kendall(c), _quantile_curves(c, state.scores, rough)]
-    return Result(panels, readings, [_NO_LIMIT] if rough else [], layout="ab/ac")
+    gaussian = cs.Gaussian.from_tau(c.kendall_tau()).tail_concentration(0.01)
+    verdict = (
+        f"When U is in its lowest 1%, so is V {chance(low)} of the time; in the highest 1%, "
+        f"{chance(high)}. A Gaussian of this τ gives {chance(gaussian)}."
+    )
+    return Result(panels, readings, [Note(verdict, verdict=True), *[_NO_LIMIT] * rough], "ab/ac")
 
 
 def python(state: State) -> str:

@@ -166,7 +166,7 @@ def test_compare_subtracts_and_offers_to_match_tau():
     field = layers(result.panels[2], Field)[0]
     first, second = (c.cdf(field.x[:, None], field.y) for c in (state.copula, state.other))
     np.testing.assert_allclose(field.z, first - second)
-    (edits,) = result.notes[0].actions.values()
+    (edits,) = result.notes[1].actions.values()
     state, result = show(edits, **link)
     assert state.other.kendall_tau() == pytest.approx(0.5)
-    assert not result.notes
+    assert not result.notes[1:]
