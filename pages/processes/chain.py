@@ -4,8 +4,9 @@ import numpy as np
 from scipy.special import ndtr
 
 import engine as cs
-from components.figures import Axis, Chart, Layer, Line, Number, Points, Reading, Result
+from components.figures import Axis, Chart, Layer, Line, Note, Number, Points, Reading, Result
 from components.state import State
+from components.wording import figure, quoted
 from engine import Array, cached
 from engine.processes import Decay
 from pages.processes.controls import STEPS
@@ -82,7 +83,13 @@ def draw_chain(state: State) -> Result:
     taus = _decay_chart("Kendall's τ by lag", Axis("τ", (lowest, 1.02)), decay.tau, plain.tau)
     betas = _decay_chart("β-mixing by lag", Axis("β", (-0.02, 1.02)), decay.beta, plain.beta)
     readings = [Reading("τ at lag 1", tau), *_last_lag(decay, ""), *_last_lag(plain, "Gaussian ")]
-    return Result([path, lag_plot, taus, betas], readings, layout="aaaabbb/ccddbbb")
+    verdict = (
+        f"After {state.lags} steps τ is {quoted(readings[1].value)}, against "
+        f"{quoted(readings[3].value)} for a Gaussian chain with the same τ of {figure(tau.value)} "
+        "at one step."
+    )
+    notes = [Note(verdict, verdict=True)]
+    return Result([path, lag_plot, taus, betas], readings, notes, "aaaabbb/ccddbbb")
 
 
 def _last_lag(decay: Decay, whose: str) -> list[Reading]:

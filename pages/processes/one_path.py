@@ -28,6 +28,7 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, grid_nodes
 from components.state import State
+from components.wording import as_likely, figure, quoted
 from engine import Array, cached
 from pages.processes import simulation
 from pages.processes.controls import PATHS, horizon
@@ -60,7 +61,12 @@ def draw_clock(state: State) -> Result:
     clocks = simulation.clock_chart(state, process, paths, row)
     readings = [Reading("τ given this clock", given.kendall_tau()), *own.readings]
     panels = [replace(first, caption=""), *own.panels, clocks]
-    return Result(panels, readings, _clock_notes(process), "abc/abc/abc/ddd/ddd")
+    verdict = (
+        f"To one who knows the clock of path {state.path}, τ is {quoted(readings[0].value)}; to "
+        f"one who does not, it is {quoted(readings[1].value)}."
+    )
+    notes = [Note(verdict, verdict=True), *_clock_notes(process)]
+    return Result(panels, readings, notes, "abc/abc/abc/ddd/ddd")
 
 
 def _clock_notes(process: cs.Process) -> list[Note]:
@@ -123,7 +129,13 @@ def draw_margins(state: State) -> Result:
         for name, law in zip(("normal", "Student t"), laws.values(), strict=True)
     ]
     tau = simulation.tau_reading(simulation.draft_of(process), state, "Kendall's τ, under both")
-    return Result([values, cloud, uniform], [tau, *far], layout="ab/ab/ab/cb/cb")
+    normal, student = (law.sf(3) for law in laws.values())
+    verdict = (
+        f"Both margins leave τ at {quoted(tau.value)}, and Student t makes a value beyond three "
+        f"standard deviations {as_likely(student, normal)}."
+    )
+    notes = [Note(verdict, verdict=True)]
+    return Result([values, cloud, uniform], [tau, *far], notes, "ab/ab/ab/cb/cb")
 
 
 @cached
@@ -165,4 +177,8 @@ def draw_supremum(state: State) -> Result:
         y=Axis("v, the rank of the supremum", (0, 1)),
     )
     tail = Reading("Upper tail dependence", Number(copula.tail_dependence()[1], digits=2))
-    return Result([chart, contours], [*rank_readings(copula), tail])
+    verdict = (
+        f"At t = {state.t:g} path {state.path} lies {figure(at[1] - at[0])} below its supremum. "
+        f"Over all paths the two have τ = {figure(copula.kendall_tau())}, at any time after 0."
+    )
+    return Result([chart, contours], [*rank_readings(copula), tail], [Note(verdict, verdict=True)])

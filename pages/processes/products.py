@@ -1,15 +1,20 @@
 """Markov products, and the Chapman-Kolmogorov equation as a test."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 import engine as cs
 from components.figures import (
+    Axis,
     Chart,
     Isolines,
+    Layer,
+    Line,
     Note,
     Number,
+    Points,
     Reading,
     Result,
     copula_field,
@@ -17,8 +22,9 @@ from components.figures import (
     singular_lines,
     singular_notes,
 )
-from components.figures.copula import cdf_table, field_map, table_field
+from components.figures.copula import cdf_table, field_map, grid_nodes, table_field
 from components.state import State
+from components.wording import quoted
 from engine import Array
 from engine.copulas import unturned
 from engine.processes import has_closed_form, lookalike, quick_tau
@@ -68,7 +74,13 @@ def draw_product(state: State) -> Result:
         simpler = product.reduced()
         shown = f": {simpler!r}" if simpler.has_recipe and len(repr(simpler)) < 120 else ""
         notes.insert(0, Note(f"This product has a closed form{shown}."))
-    return Result(panels, readings, notes, "acc/bcc")
+    first, other, both = (quoted(reading.value) for reading in readings)
+    steps = f"A step of A (τ = {first}) {'after' if state.operation == 'ba' else 'before'} one of B"
+    steps += f" (τ = {other})"
+    if state.operation == "power":
+        steps = f"A run of A (τ = {first}) of length {state.n:,}"
+    verdict = Note(f"{steps} leaves τ = {both} between the first value and the last.", verdict=True)
+    return Result(panels, readings, [verdict, *notes], "acc/bcc")
 
 
 def middle_time(state: State) -> float:
@@ -76,18 +88,48 @@ def middle_time(state: State) -> float:
     return min(max(state.s + state.between * (state.t - state.s), low), high)
 
 
-def _comparison(product: Array, whole: Array, error: float, names: tuple[str, str]) -> Result:
+def _diagonal(product: Array, whole: Array, name: str, steps: Mapping[str, cs.Copula]) -> Chart:
+    q = grid_nodes()
+    curves = np.array([*(c.cdf(q, q) for c in steps.values()), np.diag(product), np.diag(whole)])
+    curves -= q**2
+    layers: list[Layer] = [
+        *(Line(q, curves[k], step, colour=k + 1, width=1.3) for k, step in enumerate(steps)),
+        Line(q, curves[-2], "product", width=3),
+        Points(q[::2], curves[-1, ::2], name, colour="ink", size=6, opacity=1),
+    ]
+    caption = "If the equation holds, the dots lie on the thick line."
+    y = Axis("C(q, q) − q²", (-0.26 if curves.min() < -0.01 else -0.01, 0.26))
+    return Chart("Along the diagonal", Axis("q", (0, 1)), y, layers, caption=caption)
+
+
+def _comparison(
+    product: Array,
+    whole: Array,
+    error: float,
+    names: tuple[str, str],
+    steps: Mapping[str, cs.Copula],
+    simulated: bool = False,
+) -> Result:
     gaps = product - whole
     over = Isolines(table_field(whole, "density"), names[1], dash="dash")
-    density = field_map(table_field(product, "density"), "density", title=names[0], over=[over])
+    density = field_map(
+        table_field(product, "density"), "density", title=f"Density of {names[0]}", over=[over]
+    )
     largest = float(np.abs(gaps).max())
+    equal = largest <= error + 1e-6
     readings = [
         Reading("Largest gap", Number(largest, max(error, 1e-6), digits=6), "In C, on the grid."),
-        Reading(
-            "The two are", "equal, within the error" if largest <= error + 1e-6 else "different"
-        ),
+        Reading("The two are", "equal, within the error" if equal else "different"),
     ]
-    return Result([density, gap_map("Their difference, in C", gaps, error)], readings)
+    verdict = f"{names[0]} misses {names[1]} by up to {largest:.2g}, so two steps are not that one."
+    if equal:
+        verdict = f"Two steps make one: {names[0]} equals {names[1]}, within the error."
+    panels = [density, _diagonal(product, whole, names[1], steps)]
+    # With no gap, its map would be blank. A draft keeps it, as the refined result may have one.
+    if equal and not simulated:
+        return Result(panels, readings, [Note(verdict, verdict=True)])
+    panels.append(gap_map("Their difference, in C", gaps, error))
+    return Result(panels, readings, [Note(verdict, verdict=True)], "ab/ac")
 
 
 def tested_copula(state: State) -> cs.Copula:
@@ -106,19 +148,22 @@ def draw_markov(state: State) -> Result:
     if state.subject == "copula":
         square, tau, like = square_and_lookalike(state)
         inner = unturned(like)
-        names = ("Density of A ∗ A", f"{getattr(inner, 'title', 'A copula')} of the same τ")
-        result = _comparison(cdf_table(square), cdf_table(like), tau.error or 0.0, names)
+        names = ("A ∗ A", f"the {getattr(inner, 'title', 'copula')} of the same τ")
+        steps = {"A": state.copula}
+        result = _comparison(cdf_table(square), cdf_table(like), tau.error or 0.0, names, steps)
         return replace(result, readings=[*result.readings, Reading("τ of A ∗ A", tau)])
     s, r, t = state.s, middle_time(state), state.t
 
     def draw(process: cs.Process) -> Result:
-        names = ("Density of C(s, r) ∗ C(r, t)", "C(s, t)")
-        return _comparison(*cs.chapman_kolmogorov(process, s, r, t), names)
+        names = ("C(s, r) ∗ C(r, t)", "C(s, t)")
+        steps = {"C(s, r)": process.copula(s, r), "C(r, t)": process.copula(r, t)}
+        gap = cs.chapman_kolmogorov(process, s, r, t)
+        return _comparison(*gap, names, steps, simulated=process.copula_error > 0)
 
     result = simulation.refined(chosen_process(state), draw)
     note = "Only the clock and the value together are Markov here, so a small gap may be real."
     return replace(
         result,
         readings=[*result.readings, Reading("Middle time r", Number(r, digits=3))],
-        notes=[note] if state.process == "markov" else [],
+        notes=[*result.notes, *[note] * (state.process == "markov")],
     )

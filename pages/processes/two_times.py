@@ -9,6 +9,7 @@ from components.figures import (
     Axis,
     Chart,
     Field,
+    Note,
     Number,
     Points,
     Reading,
@@ -18,9 +19,8 @@ from components.figures import (
     pair_points,
 )
 from components.figures.copula import field_surface
-from components.figures.encoding import encode
-from components.figures.layers import Columns, Trace
 from components.state import State
+from components.wording import figure, quoted
 from engine import Array, cached
 from pages.processes import simulation
 from pages.processes.controls import PATHS, chosen_process, horizon
@@ -74,7 +74,12 @@ def draw_paths(state: State) -> Result:
     )
     charts = simulation.paths_chart(state, paths), simulation.clock_chart(state, process, paths)
     readings = [*own.readings, *_brownian_readings(state, process)]
-    return Result([charts[0], *own.panels, charts[1]], readings, _notes(state), "ab/ab/ab/cb/cb")
+    verdict = (
+        f"Of the paths in the lowest 5% at s = {state.s:g}, {quoted(own.readings[1].value)} are "
+        f"there at t = {state.t:g} too, against 5% for a process with no memory."
+    )
+    notes: list[Note | str] = [Note(verdict, verdict=True), *_notes(state)]
+    return Result([charts[0], *own.panels, charts[1]], readings, notes, "ab/ab/ab/cb/cb")
 
 
 def draw_copula(state: State) -> Result:
@@ -86,7 +91,14 @@ def draw_copula(state: State) -> Result:
         return Result([surface, _contours(state, process, pairs)], _own_readings(state, process))
 
     own = simulation.refined(process, draw)
-    return Result(own.panels, [*own.readings, *_brownian_readings(state, process)], _notes(state))
+    brownian = _brownian_readings(state, process)
+    verdict = (
+        f"The values at s = {state.s:g} and t = {state.t:g} have τ = "
+        f"{quoted(own.readings[0].value)}, where Brownian motion's have "
+        f"{quoted(brownian[0].value)}."
+    )
+    notes: list[Note | str] = [Note(verdict, verdict=True), *_notes(state)]
+    return Result(own.panels, [*own.readings, *brownian], notes)
 
 
 @cached
@@ -99,27 +111,6 @@ def _tau_field(process: cs.Process, end: float) -> Field:
     return Field(times, times, tau + tau.T + np.eye(_TIMES), "τ", Scale(0, 1))
 
 
-class _Sheet(Field):
-    """A surface whose x and y are tables too."""
-
-    @classmethod
-    def along_diagonal(cls, field: Field) -> "_Sheet":
-        """The same nodes, joined parallel to the diagonal: a square mesh would saw its ridge."""
-        later, lag = np.arange(_TIMES)[:, None], np.arange(1 - _TIMES, _TIMES)
-        i, j = (np.clip(later + sign * lag, 0, later) for sign in (1, -1))
-        times, tau = np.asarray(field.x), np.asarray(field.z)
-        return cls(times[i], times[j], tau[i, j], field.name, field.scale)
-
-    def grid(self) -> Trace:
-        return super().grid() | {
-            "x": encode(np.transpose(self.x)),
-            "y": encode(np.transpose(self.y)),
-        }
-
-    def columns(self, x: Axis, y: Axis) -> Columns:
-        return [(x.title, self.x), (y.title, self.y), (self.name, self.z)]
-
-
 def draw_times(state: State) -> Result:
     process, end = chosen_process(state), horizon(state)
     s, t = Axis("s", (0, end)), Axis("t", (0, end))
@@ -130,7 +121,7 @@ def draw_times(state: State) -> Result:
         caption = "Click to set s and t."
         if process.copula_error:
             caption += f" Simulated, to about ±{4 * process.copula_error:.2f}."
-        surface = Surface("As a surface", s, t, Axis("τ", (0, 1)), _Sheet.along_diagonal(field))
+        surface = Surface("Kendall's τ, as a surface", s, t, Axis("τ", (0, 1)), field)
         contours = Chart(
             "Kendall's τ of any two times",
             s,
@@ -140,7 +131,12 @@ def draw_times(state: State) -> Result:
             click=("s", "t"),
             caption=caption,
         )
-        return Result([contours, surface], [reading])
+        verdict = (
+            f"τ is {quoted(reading.value)} at the marked times. It is 1 on the diagonal, and "
+            f"{figure(np.asarray(field.z)[0, -1])} between the map's first time and its last."
+        )
+        return Result([contours, surface], [reading], [Note(verdict, verdict=True)])
 
     own = simulation.refined(process, draw)
-    return Result(own.panels, [*own.readings, *_brownian_readings(state, process)], _notes(state))
+    readings = [*own.readings, *_brownian_readings(state, process)]
+    return Result(own.panels, readings, [*own.notes, *_notes(state)])

@@ -135,7 +135,7 @@ def test_clayton_times_clayton_is_not_a_clayton():
 
 def test_products_state_their_closed_form_and_an_honest_tau():
     closed = draw(view="product", operation="power", copula="Gaussian(0.5)", n=2)
-    assert "Gaussian(rho=0.25)" in closed.notes[0].text
+    assert "Gaussian(rho=0.25)" in closed.notes[1].text
     tau = draw(view="product").readings[-1].value
     exact = cs.markov_product(cs.Clayton(3), cs.Gumbel(2)).kendall_tau()
     assert tau.value == pytest.approx(exact, abs=tau.error)
