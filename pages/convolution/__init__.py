@@ -21,7 +21,7 @@ page = Page(
     route="/convolution",
     title="Convolution",
     summary="The law of a sum under any dependence, and the risk that follows from it.",
-    hint="Drag the copula's strength and watch the left tail, then change its family.",
+    hint="Drag τ and watch the left tail, then change the family.",
     controls=CONTROLS,
     views=[
         View(
@@ -38,7 +38,7 @@ page = Page(
             formula=explanations.JOINT,
             python=explanations.joint_code,
             copula=lambda state: chosen_sum(state).copula,
-            hint="Lower the confidence level to sweep the line across the joint density.",
+            hint="Lower α to sweep the line across the joint density.",
         ),
         View(
             "risk",
@@ -46,7 +46,7 @@ page = Page(
             _quietly(risk.draw_risk),
             formula=explanations.RISK,
             python=explanations.risk_code,
-            hint="Make a weight negative, and that term becomes a hedge.",
+            hint="Drag τ down, and the blue bars sink below the grey.",
         ),
         View(
             "tau",
@@ -54,7 +54,7 @@ page = Page(
             _quietly(risk.draw_tau),
             formula=explanations.TAU,
             python=explanations.tau_code,
-            hint="Raise the confidence level: at the same τ, the families drift apart.",
+            hint="Raise α: at the same τ, the families drift apart.",
         ),
         View(
             "time",
@@ -62,7 +62,9 @@ page = Page(
             _quietly(through_time.draw_time),
             formula=explanations.TIME,
             python=explanations.time_code,
-            hint="The copula links each level to its next increment. Make it negative to revert.",
+            hint="The copula links a level to its next step. Drag τ below 0 to revert.",
+            # A link acts at every step, so one as strong as the sum's makes paths straight.
+            opening={"copula": "Clayton(theta=0.1)"},
         ),
         View(
             "reverse",
@@ -75,5 +77,6 @@ page = Page(
         ),
     ],
     presets=PRESETS,
+    folded=("Second margin", "Weights", "Simulation"),
     copula=copula_on_screen,
 )

@@ -104,17 +104,17 @@ CONTROLS = [
         when=lambda state: state.capped,
     ),
     Toggle("log", "Log scale for the tails", False, views=("sum",), display=True),
-    Toggle("histogram", "Simulated histogram", True, views=("sum",), display=True),
-    MarginPicker(
-        "x", "Law of X", cs.Margin("norm", 0, 0.1), views=SUM_VIEWS, when=is_free, section="Margins"
+    Toggle(
+        "histogram", "Simulated histogram", True, views=("sum",), display=True, section="Simulation"
     ),
+    MarginPicker("x", "Law of X", cs.Margin("norm", 0, 0.1), views=SUM_VIEWS, when=is_free),
     MarginPicker(
         "y",
         "Law of Y",
         cs.Margin("norm", 0, 0.04),
         views=SUM_VIEWS,
         when=is_free,
-        section="Margins",
+        section="Second margin",
     ),
     _weight("a", "X"),
     _weight("b", "Y"),
@@ -151,5 +151,9 @@ CONTROLS = [
         "earlier", "Law of the earlier level", cs.Margin("norm", 0, 1), views=("reverse",)
     ),
     MarginPicker("later", "Law of the later level", cs.Margin("norm", 0, 1.25), views=("reverse",)),
-    Seed(views=("sum", "time"), when=lambda state: state.view == "time" or state.histogram),
+    Seed(
+        views=("sum", "time"),
+        when=lambda state: state.view == "time" or state.histogram,
+        section="Simulation",
+    ),
 ]

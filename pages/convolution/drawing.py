@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from components.figures import Note, Number
+from components.wording import quoted
 from engine import Array
 from engine.convolution import Sum
 from engine.margins import Scores
-from engine.numerics import Estimate
+from engine.numerics import Estimate, as_estimate
 
 SIGN_CONVENTION = (
     "The sum is a profit. VaR and shortfall are losses, so they are positive when money is lost."
@@ -46,11 +47,21 @@ def spread_of(*terms: Scores) -> float:
 
 def amount(found: Estimate | float, spread: float) -> Number | str:
     """A sum of money, to about a ten-thousandth of `spread`, with any error that shows there."""
-    value, error = found if isinstance(found, Estimate) else (found, 0.0)
+    value, error = as_estimate(found)
     if not math.isfinite(value):
         return "undefined" if math.isnan(value) else "infinite" if value > 0 else "−infinite"
     digits = max(3 - math.floor(math.log10(spread or 1)), 0)
     return Number(0.0 if abs(value) < 1e-7 * spread else value, error or None, digits=digits)
+
+
+def against(loss: float, other: float, spread: float) -> str:
+    """A loss beside another, as in "29% more than". A ratio needs two real losses."""
+    if min(loss, other) <= 0.01 * spread or not math.isfinite(loss + other):
+        return f"against {quoted(amount(other, spread))}"
+    change = loss / other - 1
+    if abs(change) < 0.005:
+        return "about the same as"
+    return f"{abs(change):.0%} {'more' if change > 0 else 'less'} than"
 
 
 def percent(share: float) -> str:

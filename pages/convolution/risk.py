@@ -19,6 +19,7 @@ from components.figures import (
 )
 from components.figures.panels import Cell
 from components.state import State
+from components.wording import figure, quoted
 from engine import Array, cached
 from engine.convolution import CLOSE, DISPLAY, Sum
 from engine.margins import Scores
@@ -27,6 +28,7 @@ from engine.risk import Breakdown, Capped, capital_curves, capped, report_within
 from pages.convolution.controls import chosen_sum, term_names
 from pages.convolution.drawing import (
     SIGN_CONVENTION,
+    against,
     amount,
     percent,
     point_mass_notes,
@@ -101,7 +103,13 @@ def draw_risk(state: State) -> Result:
         *(f"Contribution of {name}" for name in names),
     ]
     cells = list(zip(rows, _column(at_risk, spread), _column(shortfall, spread), strict=True))
-    notes = [Note(SIGN_CONVENTION), *point_mass_notes(z), *shortfall_notes(shortfall.total)]
+    apart = sum(part.value for part in at_risk.alone)
+    verdict = (
+        f"Held together, the terms have a VaR of {quoted(amount(at_risk.total, spread))}, "
+        f"{against(at_risk.total.value, apart, spread)} when their own VaRs are added up."
+    )
+    notes = [Note(verdict, verdict=True), Note(SIGN_CONVENTION), *point_mass_notes(z)]
+    notes += shortfall_notes(shortfall.total)
     benefit = at_risk.benefit or Estimate(0.0, 0.0)
     if benefit.value < -max(benefit.error, 1e-6 * spread):
         text = "VaR is not subadditive here: the sum needs more capital than its two terms apart."
@@ -179,6 +187,11 @@ def draw_tau(state: State) -> Result:
         layers,
         caption="The dashed lines are Makarov's bounds. The families' VaRs are good to about 0.3%.",
     )
+    own_loss, least, most = (quoted(amount(loss, spread)) for loss in (at_risk, best, worst))
+    verdict = (
+        f"This copula, with τ = {figure(tau)}, gives a VaR of {own_loss}. The margins alone leave "
+        f"it anywhere from {least} to {most}."
+    )
     return Result(
         [chart],
         [
@@ -189,5 +202,5 @@ def draw_tau(state: State) -> Result:
                 "Worst VaR", amount(worst, spread), "No copula gives these margins a higher VaR."
             ),
         ],
-        [Note(SIGN_CONVENTION), *point_mass_notes(z)],
+        [Note(verdict, verdict=True), Note(SIGN_CONVENTION), *point_mass_notes(z)],
     )

@@ -23,12 +23,14 @@ from components.figures import (
 )
 from components.figures.copula import CELLS, cdf_table, grid_nodes
 from components.state import State
+from components.wording import quoted
 from engine import Array
 from engine.convolution import DISPLAY, Sum, cell_densities, is_rough, signed
 from engine.copulas import cell_masses, table_spearman_rho
 from pages.convolution.controls import chosen_sum, is_fund
 from pages.convolution.drawing import (
     SIGN_CONVENTION,
+    against,
     amount,
     body,
     ceiling,
@@ -113,6 +115,10 @@ def draw_sum(state: State) -> Result:
     second = "Probability of the nearer tail" if state.log else "Distribution function"
     spread, level = spread_of(pair.x, pair.y), percent(state.level)
     unlinked = apart.loss_at(state.level, DISPLAY, apart.tabled_risk_line(state.level, DISPLAY))
+    verdict = (
+        f"At {level} the sum's VaR is {quoted(amount(at_risk, spread))}, "
+        f"{against(at_risk.value, unlinked.value, spread)} if its terms were independent."
+    )
     return Result(
         [
             Chart("Density of the sum", x, height, [*densities, rule]),
@@ -126,7 +132,7 @@ def draw_sum(state: State) -> Result:
             Reading("VaR if independent", amount(unlinked, spread)),
             Reading("Mean", amount(z.mean(), spread), "Means add under every copula."),
         ],
-        notes,
+        [Note(verdict, verdict=True), *notes],
         layout="aaabb",
     )
 
@@ -164,6 +170,17 @@ def draw_joint(state: State) -> Result:
     caption = (
         f"The line is at z = −VaR, with {percent(1 - state.level)} of the mass on its losing side."
     )
+    readings = [
+        Reading("z", amount(cut, spread_of(pair.x, pair.y))),
+        rho_reading("Spearman's ρ of X and Y", z.link),
+        rho_reading("Spearman's ρ of X and the sum", z.copula),
+    ]
+    line, given, derived = (quoted(reading.value) for reading in readings)
+    verdict = (
+        f"The worst {percent(1 - state.level)} of sums are {line} or less. "
+        f"{'The market' if is_fund(state) else 'X'} has a rank correlation of {derived} with the "
+        f"sum, and {given} with the other term."
+    )
     return Result(
         [
             Chart(
@@ -173,10 +190,6 @@ def draw_joint(state: State) -> Result:
                 z.copula, title=f"Copula of {'the market' if is_fund(state) else 'X'} and the sum"
             ),
         ],
-        [
-            Reading("z", amount(cut, spread_of(pair.x, pair.y))),
-            rho_reading("Spearman's ρ of X and Y", z.link),
-            rho_reading("Spearman's ρ of X and the sum", z.copula),
-        ],
-        point_mass_notes(z),
+        readings,
+        [Note(verdict, verdict=True), *point_mass_notes(z)],
     )

@@ -25,6 +25,7 @@ from components.figures import (
     copula_map,
 )
 from components.state import FixableError, State
+from components.wording import quoted
 from engine import Array
 from engine.convolution import (
     DISPLAY,
@@ -100,7 +101,7 @@ def _surface(laws: Sequence[Scores], values: Axis, ends: tuple[float, float]) ->
     top = ceiling(2.2 * float(np.quantile(density.max(axis=1), 0.6)))
     colours = Scale(top / 256, top, log=True)
     field = Field(shown, centres(edges), np.minimum(density, top), "density", colours)
-    caption = f"Peaks are cut off at {top:.3g}." if density.max() > top else ""
+    caption = f"Peaks are levelled at {top:.3g}." if density.max() > top else ""
     height = Axis("density", (0, 1.001 * top))
     steps = Axis("step", (1, len(laws)))
     return Surface("Density through time", steps, values, height, field, caption=caption)
@@ -212,10 +213,21 @@ def draw_time(state: State) -> Result:
     horizon: Chart | Later
     if is_variance(state):
         horizon, readings = _term_structure(state, quick, quantiles)
-        notes = [Note("Each increment is one step's squared return.")]
+        variance, volatility = (quoted(reading.value) for reading in readings)
+        verdict = (
+            f"Over {last.step} steps a volatility swap is fair at {volatility}, and a variance "
+            f"swap at {variance}, which no copula moves."
+        )
+        remark = "Each increment is one step's squared return."
     else:
         horizon, readings = _risk_by_horizon(state, last, quick)
-        notes = [Note("The level is a profit, and VaR is a loss: positive when money is lost.")]
+        verdict = (
+            f"After {last.step} steps the VaR is {quoted(readings[0].value)}, where the "
+            "square-root rule, which takes the steps as independent, says "
+            f"{quoted(readings[1].value)}."
+        )
+        remark = "The level is a profit, and VaR is a loss: positive when money is lost."
+    notes = [Note(verdict, verdict=True), Note(remark)]
     if any(law.is_constant for law in quick.laws):
         text = "At every second step the increment cancels the level, which is then constant."
         notes.append(Note(text, warning=True))
@@ -242,16 +254,22 @@ def draw_reverse(state: State) -> Result:
         Axis("density", (0, ceiling(1.05 * density.max()))),
         [Line(centres(edges), density)],
     )
+    readings = [
+        rho_reading("Spearman's ρ of the two levels", state.copula),
+        rho_reading("Spearman's ρ of level and increment", implied),
+    ]
+    levels, step = (quoted(reading.value) for reading in readings)
+    verdict = (
+        f"The two levels have a rank correlation of {levels}, which leaves {step} between the "
+        "earlier one and the step that follows it."
+    )
     return Result(
         [
             copula_map(implied, title="Implied: the earlier level and the increment"),
             copula_map(state.copula, title="Given: the two levels"),
             law,
         ],
-        [
-            rho_reading("Spearman's ρ of the two levels", state.copula),
-            rho_reading("Spearman's ρ of level and increment", implied),
-        ],
-        point_mass_notes(increment, "increment"),
+        readings,
+        [Note(verdict, verdict=True), *point_mass_notes(increment, "increment")],
         layout="ab/ac",
     )

@@ -51,7 +51,7 @@ page = Page(
             simulation.simulation,
             formula=texts.formula(texts.SIMULATION),
             python=texts.simulation_code,
-            hint="Follow one colour through both charts: the large moves come together.",
+            hint="Follow one colour in both charts: large moves come together.",
         ),
         View(
             "accuracy",
@@ -67,9 +67,12 @@ page = Page(
             shapes.compare,
             formula=texts.formula(texts.DIFFERENCE),
             python=texts.compare_code,
+            folded=("Parameters", "Gamma clock", "Jumps", "Brownian motion"),
             hint="Look for a family that leaves the difference blank.",
         ),
     ],
+    opening={"s12": "0.4", "t": "0.3", "copula": "StudentT(rho=0.447, df=4)"},
+    folded=("Scales", "Numerics"),
     presets=[
         Preset("Papapantoleon's NIG, positive, t = 1", {"t": "1"}),
         Preset("Papapantoleon's NIG, positive, t = ½", {"t": "0.5"}),

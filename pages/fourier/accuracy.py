@@ -35,8 +35,8 @@ def accuracy(state: State) -> Result:
     copula, model = implied(state), model_of(state)
     readings = [tau_reading(copula), route_reading(copula)]
     if model.perfect_dependence():
-        text = "One variable fixes the other, so the copula is a Fréchet bound, with no error."
-        return Result([Text("Nothing to approximate", text)], readings)
+        text = Text("Nothing to approximate", "The copula is a Fréchet bound, with no error.")
+        return Result([text], readings, [Note("One variable fixes the other.", verdict=True)])
     return Result([Later(_TITLES, lambda: _both_routes(model, state.t))], readings)
 
 
@@ -57,7 +57,7 @@ def _both_routes(model: ClockModel, t: float) -> Result:
         Axis("largest gap in C", (10.0 ** math.floor(math.log10(min(*sizes, 1e-11))), 1), log=True),
         [
             Line(counts, sizes, "transform against clock", markers=True),
-            Rule("the clock's estimated error", y=clock.error),
+            Rule("clock's error", y=clock.error),
         ],
         caption="The last point is the cut-off that the model chose.",
     )
@@ -66,7 +66,11 @@ def _both_routes(model: ClockModel, t: float) -> Result:
         Reading("Clock's error", power_of_ten(clock.error), "By its own estimate."),
         Reading("Gap between them", power_of_ten(sizes[-1]), "Over the nodes of the picture."),
     ]
-    notes = []
+    verdict = (
+        f"Two routes that share only the model's parameters differ by at most "
+        f"{power_of_ten(sizes[-1])} in C, with {counts[-1]:,.0f} frequencies on the longer side."
+    )
+    notes = [Note(verdict, verdict=True)]
     if transform.error > WORST_ERROR:
         notes.append(Note("The transform decays too slowly here, so only the clock is offered."))
     return Result([gap_map, fall], readings, notes)

@@ -36,7 +36,8 @@ def _pair(key: str, label: str, symbol: str, defaults: Pair, **options: Any) -> 
 _IN_NIG: dict[str, Any] = {"when": _of("nig"), "section": "Parameters"}
 _IN_JUMPS: dict[str, Any] = {"when": _of("jumps"), "section": "Jumps"}
 _NORMAL: dict[str, Any] = {"when": _of("vg", "brownian", "jumps"), "section": "Brownian motion"}
-_DIAGONAL: dict[str, Any] = {"range": (0.2, 3), "domain": SCALES, **_IN_NIG}
+_SCALES: dict[str, Any] = {"when": _of("nig"), "section": "Scales"}
+_DIAGONAL: dict[str, Any] = {"range": (0.2, 3), "domain": SCALES, **_SCALES}
 
 CONTROLS: list[Control] = [
     Choice("model", "Model", "nig", MODELS),
@@ -71,7 +72,7 @@ CONTROLS: list[Control] = [
     ),
     Slider.of("alpha", _NIG["alpha"], **_IN_NIG),
     *_pair("beta", "skew", "β", (-3.8, -2.5), range=(-9.5, 9.5), domain=LOCATIONS, **_IN_NIG),
-    Slider.of("delta", _NIG["delta"], **_IN_NIG),
+    Slider.of("delta", _NIG["delta"], **_SCALES),
     Slider(
         "s12", "structure: cross term", 0.0, symbol="Δ₁₂", range=(-1.4, 1.4), step=0.01, **_IN_NIG
     ),
@@ -91,19 +92,42 @@ CONTROLS: list[Control] = [
         **_IN_JUMPS,
     ),
     *_pair(
-        "jump_sigma", "jump spread", "s", (0.1, 0.1), range=(0, 0.5), domain="[0, 1e6]", **_IN_JUMPS
+        "jump_sigma",
+        "jump spread",
+        "s",
+        (0.1, 0.1),
+        range=(0, 0.5),
+        domain="[0, 1e6]",
+        when=_of("jumps"),
+        section="Scales",
     ),
     Slider.of("jump_rho", _JUMPS["jump_rho"], **_IN_JUMPS),
     Slider.of(
         "rho", _GAMMA["rho"], default=lambda s: 0.5 if s.model == "brownian" else 0.0, **_NORMAL
     ),
     *_pair("drift", "drift", "μ", (-0.2, -0.1), range=(-0.5, 0.5), domain=LOCATIONS, **_NORMAL),
-    *_pair("sigma", "volatility", "σ", (0.2, 0.3), range=(0.05, 0.6), domain=SCALES, **_NORMAL),
+    *_pair(
+        "sigma",
+        "volatility",
+        "σ",
+        (0.2, 0.3),
+        range=(0.05, 0.6),
+        domain=SCALES,
+        **_NORMAL | {"section": "Scales"},
+    ),
     Choice(
         "route",
         "Route",
         "auto",
         {"auto": "Automatic", "transform": "Transform", "clock": "Clock"},
+        section="Numerics",
+    ),
+    Toggle(
+        "numerics",
+        "Route and error as readings",
+        False,
+        display=True,
+        before="1",
         section="Numerics",
     ),
 ]

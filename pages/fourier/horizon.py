@@ -7,6 +7,7 @@ import numpy as np
 import engine as cs
 from components.figures import Axis, Chart, Later, Layer, Line, Result, Rule, copula_map
 from components.state import State
+from components.wording import figure, quoted
 from engine import Array, cached, checkpoint
 from engine.copulas import extrapolated_spearman_rho
 from engine.fourier import ClockModel
@@ -14,8 +15,7 @@ from pages.fourier.controls import HORIZON, implied, model_of
 from pages.fourier.readings import (
     dependence_readings,
     error_reading,
-    route_notes,
-    route_reading,
+    finished,
 )
 
 _HORIZONS, _CELLS = 21, 64
@@ -25,12 +25,25 @@ _TICKS = {t: f"{t:g}" for t in (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10)}
 
 def horizon(state: State) -> Result:
     copula = implied(state)
+
+    def curves() -> Result:
+        return Result(_charts(state), [error_reading(copula)] if state.numerics else [])
+
     panels: list[Chart | Later] = [
         copula_map(copula, title="The density at t"),
-        Later(_TITLES, lambda: Result(_charts(state), [error_reading(copula)])),
+        Later(_TITLES, curves),
     ]
-    readings = [*dependence_readings(copula), route_reading(copula)]
-    return Result(panels, readings, route_notes(copula), layout="ab/ac")
+    model, readings = model_of(state), dependence_readings(copula)
+    verdict = (
+        f"The correlation is {figure(model.correlation())} at every horizon. τ is "
+        f"{quoted(readings[0].value)} at t = {state.t:.3g}, and tends to the Gaussian's "
+        f"{figure(_limit(model).kendall_tau(), 4)}."
+    )
+    return finished(state, copula, verdict, Result(panels, readings, layout="ab/ac"), error=False)
+
+
+def _limit(model: ClockModel) -> cs.Copula:
+    return cs.Gaussian(float(np.clip(model.correlation(), -1, 1)))
 
 
 @cached
@@ -52,7 +65,7 @@ def _curves(model: ClockModel, q: float) -> Array:
 def _charts(state: State) -> list[Chart]:
     model, q = model_of(state), state.q
     t, tau, rho, rho_error, lower, upper = _curves(model, q)
-    limit = cs.Gaussian(float(np.clip(model.correlation(), -1, 1)))
+    limit = _limit(model)
     x, now = Axis("horizon t", HORIZON.typical, log=True, ticks=_TICKS), Rule("t", x=state.t)
 
     def level(value: float, name: str, colour: int) -> Layer:

@@ -6,9 +6,10 @@ import engine as cs
 from components.figures import Axis, Chart, Line, Number, Result, Table, round_up
 from components.figures.panels import Cell
 from components.state import State
+from components.wording import figure
 from engine.numerics import normal_pdf
 from pages.fourier.controls import implied
-from pages.fourier.readings import route_notes, route_readings, tau_reading
+from pages.fourier.readings import finished, tau_reading
 
 _CELLS = 240
 _LEVELS = np.array([0.01, 0.05, 0.5, 0.95, 0.99])
@@ -17,15 +18,20 @@ _LEVELS = np.array([0.01, 0.05, 0.5, 0.95, 0.99])
 def margins(state: State) -> Result:
     copula = implied(state)
     laws = dict(zip("XY", copula.margins(), strict=True))
+    rows = {name: (law.mean(), law.std(), *law.ppf(_LEVELS)) for name, law in laws.items()}
     cells: list[list[Cell]] = [
-        [name, *(Number(round(x, 8)) for x in (law.mean(), law.std(), *law.ppf(_LEVELS)))]
-        for name, law in laws.items()
+        [name, *(Number(round(x, 8)) for x in row)] for name, row in rows.items()
     ]
     columns = ["", "Mean", "Deviation", *(f"{level:.0%} quantile" for level in _LEVELS)]
     charts = [_density(name, law, state.log) for name, law in laws.items()]
     panels = [*charts, Table("Moments and quantiles", columns, cells)]
-    readings = [tau_reading(copula), *route_readings(copula)]
-    return Result(panels, readings, route_notes(copula), layout="ab/ab/ab/cc")
+    x, y = (figure((mean - lowest) / deviation) for mean, deviation, lowest, *_ in rows.values())
+    verdict = (
+        f"The worst 1% begins {x} standard deviations below the mean for X, and {y} for Y; for a "
+        "normal law it is 2.33."
+    )
+    result = Result(panels, [tau_reading(copula)], layout="ab/ab/ab/cc")
+    return finished(state, copula, verdict, result)
 
 
 def _density(name: str, law: cs.Law, log: bool) -> Chart:

@@ -1,10 +1,12 @@
 """The numbers and the note that stand with every view."""
 
 import math
+from dataclasses import replace
 from typing import cast
 
-from components.figures import Note, Number, Reading
+from components.figures import Note, Number, Reading, Result
 from components.figures.copula import cdf_table
+from components.state import State
 from engine.copulas import extrapolated_spearman_rho
 from engine.fourier import ClockModel, FourierCopula
 
@@ -47,8 +49,17 @@ def error_reading(copula: FourierCopula) -> Reading:
     return Reading("Error in C", power_of_ten(copula.error), "An estimate of the largest error.")
 
 
-def route_readings(copula: FourierCopula) -> list[Reading]:
-    return [route_reading(copula), error_reading(copula)]
+def finished(
+    state: State, copula: FourierCopula, verdict: str, result: Result, *, error: bool = True
+) -> Result:
+    """The result with its sentence, and its route and error as readings or as small print."""
+    readings, notes = list(result.readings), [Note(verdict, verdict=True), *result.notes]
+    if state.numerics:
+        readings += [route_reading(copula), *([error_reading(copula)] if error else [])]
+    else:
+        reached = f". Error in C: {power_of_ten(copula.error)}" if error else ""
+        notes.append(f"Computed by the {copula.route} route, over {size_of(copula)}{reached}.")
+    return replace(result, readings=readings, notes=[*notes, *route_notes(copula)])
 
 
 def size_of(copula: FourierCopula) -> str:

@@ -19,9 +19,10 @@ from components.figures import (
 )
 from components.figures.copula import cdf_table, grid_nodes
 from components.state import State
+from components.wording import quoted
 from engine.fitting import sample_tau
 from pages.fourier.controls import implied, model_of
-from pages.fourier.readings import route_notes, route_readings, tau_reading
+from pages.fourier.readings import finished, tau_reading
 
 PATHS, STEPS = 5, 200
 
@@ -40,21 +41,26 @@ def simulation(state: State) -> Result:
     nodes = grid_nodes()
     below = np.histogram2d(ranks[:, 0], ranks[:, 1], bins=nodes)[0].cumsum(0).cumsum(1) / n
     gap = np.abs(below - cdf_table(copula)[1:, 1:]).max()
+    sampled = Number(*sample_tau(pairs))
     readings = [
         tau_reading(copula),
-        Reading("τ of the pairs", Number(*sample_tau(pairs)), "With a 95% margin."),
+        Reading("τ of the pairs", sampled, "With a 95% margin."),
         Reading(
             "Largest gap in C",
             gap,
             f"Between the pairs and the copula. Chance alone leaves up to {1 / math.sqrt(n):.2g}.",
         ),
-        *route_readings(copula),
     ]
-    notes = route_notes(copula)
+    verdict = (
+        f"The {n:,} simulated pairs have τ = {sampled.text()} {sampled.error_text()}, against "
+        f"{quoted(readings[0].value)} computed from the model."
+    )
+    notes = []
     if np.unique(pairs[:, 0]).size < n:
         text = "Some clocks stayed too close to 0 for floating point, so those pairs tie. Raise t."
         notes.append(Note(text, warning=True))
-    return Result([scatter, *_paths(state)], readings, notes, layout="ab/ac")
+    result = Result([scatter, *_paths(state)], readings, notes, layout="ab/ac")
+    return finished(state, copula, verdict, result)
 
 
 def _paths(state: State) -> list[Chart]:

@@ -52,7 +52,7 @@ def assert_drawable(result):
     ids=str,
 )
 def test_every_view_draws_every_model(view, link):
-    result = show(view=view, **link)
+    result = show(view=view, numerics="1", **link)
     assert_drawable(result)
     assert readings(result)["Route"] == "Clock"
 
@@ -68,7 +68,15 @@ def test_the_papers_presets_give_its_correlations():
 
 
 def test_the_page_says_which_route_it_used():
-    assert readings(show(route="transform", t="2"))["Route"] == "Transform"
+    assert readings(show(route="transform", t="2", numerics="1"))["Route"] == "Transform"
+    plain = show(route="transform", t="2")
+    assert "Route" not in readings(plain)
+    assert "by the transform route" in plain.notes[1]
+
+
+def test_the_page_opens_on_plain_dependence():
+    assert readings(show())["Kendall's τ"] > 0.25
+    assert len(show(view="compare").notes) == 2  # no offer to match the taus
 
 
 @pytest.mark.parametrize("view", VIEWS)
@@ -80,7 +88,7 @@ def test_a_copula_arrives_in_compare_and_the_implied_one_leaves():
     state = state_of(copula="Clayton(theta=2)", t="1")
     assert state.view == "compare"
     assert page.copula(state) == cs.fourier_copula(cs.NIG(10.2, (-3.8, -2.5), 0.15), 1)
-    (edits,) = show(copula="Clayton(theta=2)").notes[0].actions.values()
+    (edits,) = show(copula="Clayton(theta=2)").notes[1].actions.values()
     matched = readings(show(edits, copula="Clayton(theta=2)"))
     assert matched["τ of the chosen"] == pytest.approx(matched["Kendall's τ"], abs=1e-5)
 
