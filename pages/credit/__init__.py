@@ -28,6 +28,7 @@ page = Page(
             formula=formulas.SMILE,
             python=smile.code,
             hint="No Gaussian link bends the dashed line onto the base curve. Try Student t.",
+            folded=("Pool",),
         ),
         View(
             "time",
@@ -37,6 +38,7 @@ page = Page(
             python=through_time.code,
             copula=lambda state: state.in_time,
             hint="Drag τ through time, and then draw a senior tranche.",
+            folded=("Pool",),
         ),
         View(
             "defaults",

@@ -3,7 +3,7 @@
 import numpy as np
 
 import engine as cs
-from components.figures import Axis, Chart, Line, Points, Reading, Result, Rule
+from components.figures import Axis, Chart, Line, Note, Points, Reading, Result, Rule
 from components.snippets import printed
 from components.state import State
 from engine import InputError
@@ -60,11 +60,10 @@ def draw(state: State) -> Result:
         Reading("Most defaults in one future", int(counts.max())),
     ]
     sentence = (
-        f"These futures have {counts.min()} to {counts.max()} defaults in {_YEARS} years. "
         f"If {other} defaults by year {state.by:g}, the chance that {name} lasts five years "
         f"goes from {alone[20]:.1%} to {given[20]:.1%}."
     )
-    return Result(panels, readings, [sentence, *book.pool_notes(state)])
+    return Result(panels, readings, [Note(sentence, verdict=True), *book.pool_notes(state)])
 
 
 def code(state: State) -> str:

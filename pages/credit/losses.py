@@ -58,10 +58,9 @@ def draw(state: State) -> Result:
     tranches = book.tranches_of(state)
     lost = [law.tranche_loss(tranche.attach, tranche.detach)[0] for tranche in tranches]
     sentence = (
-        f"By year {state.maturity:g} the pool loses {law.mean():.2%} on average, and more than "
-        f"{var:.1%} with a chance of at most {(1 - level) * 100:.4g}%. The {tranches[0].label} "
-        f"tranche expects to lose {lost[0]:.1%} of itself"
-        + f", and the {tranches[-1].label} tranche {lost[-1]:.2%}"
+        f"By year {state.maturity:g} the pool loses {law.mean():.2%} on average: {lost[0]:.1%} of "
+        f"the {tranches[0].label} tranche"
+        + f", and {lost[-1]:.2%} of the {tranches[-1].label} tranche"
         * (len(lost) > 1)
     )
     panels = [
@@ -69,7 +68,7 @@ def draw(state: State) -> Result:
         _tranche_chart(tranches, lost),
         _names_chart(law, level),
     ]
-    return Result(panels, readings, [sentence + ".", *notes], layout="ab/ac")
+    return Result(panels, readings, [Note(sentence + ".", verdict=True), *notes], layout="ab/ac")
 
 
 def _tranche_chart(tranches: list[cs.Tranche], lost: list[float]) -> Chart:

@@ -8,6 +8,7 @@ from components.figures import (
     Chart,
     Layer,
     Line,
+    Note,
     Number,
     Points,
     Reading,
@@ -60,10 +61,9 @@ def _from_spreads(state: State) -> Result:
     ]
     sentence = (
         f"At a recovery of {state.recovery:.0%}, these spreads price a {chance:.1%} chance of "
-        f"default within five years. The hazard goes from {curve.hazards[0]:.2%} to "
-        f"{curve.hazards[-1]:.2%} a year."
+        f"default within five years."
     )
-    return Result(panels, readings, [sentence])
+    return Result(panels, readings, [Note(sentence, verdict=True)])
 
 
 def _firms(state: State) -> dict[str, cs.Merton]:
@@ -106,7 +106,7 @@ def _from_equity(state: State) -> Result:
         f"{merton.default_chance_if_due():.1%}. Solved with the barrier, it is "
         f"{cox.default_chance_if_due():.1%}, but creditors take over while more is left."
     )
-    return Result(panels, readings, [sentence])
+    return Result(panels, readings, [Note(sentence, verdict=True)])
 
 
 def code(state: State) -> str:

@@ -12,6 +12,7 @@ from components.figures import (
     Later,
     Layer,
     Line,
+    Note,
     Number,
     Panel,
     Points,
@@ -81,7 +82,7 @@ def draw(state: State) -> Result:
     return Result(
         [chart, table, _ladder(contracts, legs, apart)],
         readings,
-        [sentence, *book.pool_notes(state)],
+        [Note(sentence, verdict=True), *book.pool_notes(state)],
         "ab/ac",
     )
 

@@ -120,17 +120,18 @@ def _gap_chart(found: ImpliedCorrelations, place: int) -> Chart:
 
 def _verdict(state: State, ends: list[float], whose: str) -> list[Note]:
     if len(ends) < 2:
-        return []
+        text = f"A slope needs two base correlations, and {whose} fix {'one' if ends else 'none'}."
+        return [Note(text, verdict=True)]
     if abs(ends[1] - ends[0]) < 0.005:
         tailed = {"model": "factor", "copula": "StudentT(rho=0.5, df=4)", "implied": "model"}
         text = f"The base correlation is flat at {ends[0]:.1%}: one Gaussian factor fits {whose}."
-        return [Note(text, actions={"Try a link with tail dependence": tailed})]
+        return [Note(text, verdict=True, actions={"Try a link with tail dependence": tailed})]
     text = (
-        f"The base correlation goes from {ends[0]:.1%} to {ends[1]:.1%}, so {whose} hold "
-        f"{'more' if ends[1] > ends[0] else 'less'} risk of many defaults at once than the "
-        "Gaussian factor that fits the first tranche."
+        f"Base correlation goes from {ends[0]:.1%} to {ends[1]:.1%}: {whose} hold "
+        f"{'more' if ends[1] > ends[0] else 'less'} risk of mass default than one "
+        "Gaussian factor gives."
     )
-    return [Note(text)]
+    return [Note(text, verdict=True)]
 
 
 def code(state: State) -> str:

@@ -76,10 +76,14 @@ def draw(state: State) -> Result:
         Reading("10-year spread", book.basis_points(ten.spread, ten.spread_error)),
         Reading("10-year VaR", risk),
     ]
-    notes: list[Note | str] = [
+    verdict = (
         f"Over {_YEARS} years the {tranche.label} tranche costs {spreads[0][-1]:,.0f} bp, against "
-        f"{spreads[1][-1]:,.0f} bp with independent years. Each year is a large pool, so "
-        "prices differ from those of the Prices view, whose one factor lasts to maturity."
+        f"{spreads[1][-1]:,.0f} bp with independent years."
+    )
+    notes: list[Note | str] = [
+        Note(verdict, verdict=True),
+        "Each year is a large pool, so prices differ from the Prices view's, whose one factor "
+        "lasts to maturity.",
     ]
     if tied.mean()[-1] < 0.99 * tied.names_mean[-1]:
         notes.append(

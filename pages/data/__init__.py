@@ -55,10 +55,20 @@ page = Page(
         ),
         Choice("lag_family", "Family", "best", _families, when=is_serial),
         Choice(
-            "method", "Fit by", "mle", {"mle": "Likelihood", "itau": "Kendall's τ"}, views=_FITTING
+            "method",
+            "Fit by",
+            "mle",
+            {"mle": "Likelihood", "itau": "Kendall's τ"},
+            views=_FITTING,
+            section="Method",
         ),
         Choice(
-            "criterion", "Rank by", "aic", {"aic": "AIC", "bic": "BIC"}, views=("fit", "serial")
+            "criterion",
+            "Rank by",
+            "aic",
+            {"aic": "AIC", "bic": "BIC"},
+            views=("fit", "serial"),
+            section="Method",
         ),
         Slider(
             "replicates",
@@ -117,6 +127,7 @@ page = Page(
             "fit",
             {"fit": "The fit", "empirical": "The data's copula"},
             views=("fit", "table"),
+            section="Sending",
             display=True,
         ),
         Choice(
@@ -125,10 +136,12 @@ page = Page(
             "12",
             {str(steps): adjective.capitalize() for steps, (adjective, _) in STEPS.items()},
             views=("fit",),
+            section="Sending",
             display=True,
         ),
     ],
     views=[FIT, TABLE, TEST, SERIAL_FIT, ROLLING, YEARS, HEAT],
+    folded=("Method", "Sending"),
     presets=[
         Preset(
             "The franc leaves its floor",

@@ -1,5 +1,7 @@
 """The ranking of families, with one of them drawn over the data."""
 
+import numpy as np
+
 from components.figures import (
     Axis,
     Band,
@@ -21,6 +23,7 @@ from components.figures.panels import Cell
 from components.page import View
 from components.snippets import printed
 from components.state import State
+from components.wording import chance
 from engine import Copula, Fit, cached
 from engine.fitting import (
     PseudoObservations,
@@ -35,6 +38,7 @@ from pages.data.study import (
     chosen_fit,
     data_notes,
     family_key,
+    is_serial,
     link_name,
     parameters_code,
     ranking,
@@ -43,6 +47,7 @@ from pages.data.study import (
 
 _REACH = 3.6
 _MOST_POINTS = 3000
+_DECISIVE = 2  # the usual least gap in AIC or BIC that counts as evidence
 _OWN = "Your copula"
 
 
@@ -57,7 +62,7 @@ def draw(state: State) -> Result:
         Reading("τ of the fit", Number(fitted.copula.kendall_tau(), digits=3)),
         Reading("Log-likelihood", Number(fitted.loglik, digits=2)),
     ]
-    notes = [Note(text, warning=True) for text in fitted.notes]
+    notes = [_verdict(fits, fitted, state), *(Note(text, warning=True) for text in fitted.notes)]
     if state.copula is not None:
         shown[_OWN] = state.copula
         notes.append(_comparison(state.copula, fitted, ranks))
@@ -65,6 +70,27 @@ def draw(state: State) -> Result:
         notes.append(Note(_SERIAL_NOTES[study.serial].format(study.data.x)))
     panels = [_overlay(study, shown), _tails(study, shown), _table(fits, fitted, ranks, state)]
     return Result(panels, readings, [*notes, *data_notes(study.data, state)], "ab/ab/ab/cc/cc")
+
+
+def _verdict(fits: list[Fit], fitted: Fit, state: State) -> Note:
+    criterion, is_best = state.criterion, link_name(fitted) == link_name(fits[0])
+    text = f"{fitted.title} fits best"
+    if rivals := fits[is_best:]:
+        gap = abs(getattr(fitted, criterion) - getattr(rivals[0], criterion))
+        lead = f"{text}, ahead of" if is_best else f"{fitted.title} is behind"
+        text = f"{lead} {rivals[0].title} by {gap:,.1f} in {criterion.upper()}"
+        text += ", a near tie" * bool(gap < _DECISIVE)
+    if is_serial(state):
+        again = chance(fitted.copula.tail_concentration(0.9))
+        return Note(
+            f"{text}. In it, one top-10% value follows another {again} of the time.", verdict=True
+        )
+    corners = _corners(fitted.copula)
+    if fitted.sample_tau < 0:
+        tails = f"{corners[3]:.2f} low–high and {corners[1]:.2f} high–low"
+    else:
+        tails = f"{corners[0]:.2f} below and {corners[2]:.2f} above"
+    return Note(f"{text}. Its tail dependence is {tails}.", verdict=True)
 
 
 _SERIAL_NOTES = {
@@ -138,6 +164,10 @@ def _tails(study: Study, shown: dict[str, Copula]) -> Chart:
     layers: list[Layer] = [Band(q, low, high), Line(q, observed, "Data")]
     for colour, (name, copula) in enumerate(shown.items(), 1):
         layers.append(Line(q, expected_tails(copula, ranks, q), name, colour=colour))
+    free = np.minimum(q, 1 - q)
+    layers.append(
+        Line(q, free, "Independent", colour="muted", dash="dot", width=1.2, compare=False)
+    )
     caption = "Left: both low. Right: both high."
     if ranks.tau < 0:
         caption = "Left: the first low and the second high. Right: the reverse."

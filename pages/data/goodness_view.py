@@ -67,7 +67,7 @@ def _test(fitted: Fit, replicates: int, seed: int) -> Result:
     if abs(test.p_value - 0.05) < test.error:
         text += " That is within simulation error: more samples may change it."
     p_value = Reading("p-value", Number(test.p_value, test.error), "± a 95% simulation error")
-    return Result([chart], [p_value], [Note(text)])
+    return Result([chart], [p_value], [Note(text, verdict=True)])
 
 
 def python(state: State) -> str:

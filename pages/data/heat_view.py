@@ -1,6 +1,6 @@
 """The heat equation's nu, calibrated to the period's rolling tau."""
 
-from components.figures import Band, Layer, Line, Note, Number, Reading, Result
+from components.figures import Axis, Band, Layer, Line, Note, Number, Reading, Result
 from components.figures.dated import ThinnedChart, position, thinned
 from components.page import View
 from components.state import State
@@ -9,7 +9,7 @@ from engine.data import DataCopula
 from engine.fitting import Calibration, tau_band, window_copula
 from engine.timeseries import steepest_stretch
 from pages.data.charts import time_axis
-from pages.data.rolling_view import history, period_path, tau_axis
+from pages.data.rolling_view import history, period_path
 from pages.data.study import chosen_data, data_notes
 
 
@@ -52,7 +52,7 @@ def draw(state: State) -> Result:
     chart = ThinnedChart(
         "Observed and evolved τ",
         time_axis(data),
-        tau_axis(found.observed),
+        Axis("Kendall's τ", _span(found)),
         layers(400),
         complete=lambda: layers(len(found.observed)),
     )
@@ -71,7 +71,14 @@ def draw(state: State) -> Result:
     if len(found.observed) < 2 * state.window:
         text = "The period is under two windows long, where a sudden break also looks like a slope."
         notes.insert(1, Note(text))
-    return Result([history(state, data), chart], readings, notes, "a/b")
+    return Result([history(state, data), chart], readings, notes, "a/a/b/b/b")
+
+
+def _span(found: Calibration) -> tuple[float, float]:
+    """Close around both curves, as a stretch covers little of the range of tau."""
+    curves = (found.observed, found.fitted)
+    low, high = min(tau.min() for tau in curves), max(tau.max() for tau in curves)
+    return max(round(low - 0.2, 1), -1.02), min(round(high + 0.2, 1), 1.02)
 
 
 def _three_figures(value: float) -> Number:
@@ -89,11 +96,13 @@ def _verdict(found: Calibration, state: State) -> Note:
     else:
         text += f", and explains {found.r_squared:.0%} of the variance of τ."
     if found.r_squared >= 0.5:
-        return Note(text)
+        return Note(text, verdict=True)
     offer = (
         {"Use the steepest stretch": {"stretch": "steepest"}} if state.stretch == "period" else {}
     )
-    return Note(f"{text} The equation can move τ one way only.", warning=True, actions=offer)
+    return Note(
+        f"{text} The equation can move τ one way only.", warning=True, verdict=True, actions=offer
+    )
 
 
 def python(state: State) -> str:

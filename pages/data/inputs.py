@@ -26,7 +26,7 @@ from components.controls.tables import (
 )
 from components.state import State
 from engine import Clayton, InputError
-from engine.data import CHANGES, DataCopula, resolve_changes
+from engine.data import CHANGES, data_behind, resolve_changes
 
 ECB_PERIOD = {"start": "2007-01-01", "end": "2011-12-31"}
 
@@ -42,11 +42,10 @@ class OwnCopula(CopulaPicker):
         if state.files:
             find_source(state, "ecb")  # stores the table that the recipe may name
         copula = super().read(text, state)
-        if not isinstance(copula, DataCopula):
+        data = data_behind(copula)
+        if data is None or (state.files and find_source(state, "ecb").table != data.table):
             return copula
-        if state.files and find_source(state, "ecb").table != copula.table:
-            return copula
-        state.values["arrived"] = copula
+        state.values["arrived"] = data
         return None
 
     def write(self, value: Any) -> str:

@@ -8,6 +8,7 @@ from components.figures import (
     Chart,
     Layer,
     Line,
+    Note,
     Number,
     Points,
     Reading,
@@ -18,6 +19,7 @@ from components.figures import (
 from components.figures.dated import ThinnedChart, position, thinned
 from components.page import View
 from components.state import FixableError, State
+from components.wording import figure
 from engine import Copula, InputError, cached
 from engine.data import DataCopula
 from engine.fitting import rolling_tau, smoothed_window, tau_band, uniform_ranks, window_copula
@@ -118,7 +120,13 @@ def draw(state: State) -> Result:
         Reading("Highest in the period", Number(float(tau.max()), digits=3)),
     ]
     panels = [history(state, data, state.average), near, _window_map(window, state.quantity)]
-    return Result(panels, readings, data_notes(data, state), "aaaccc/bbbccc")
+    verdict = (
+        f"In this period τ ran from {figure(tau.min())} ({position(tau.idxmin())}) to "
+        f"{figure(tau.max())} ({position(tau.idxmax())}); in the marked window it is "
+        f"{figure(now.iloc[0])}."
+    )
+    notes = [Note(verdict, verdict=True), *data_notes(data, state)]
+    return Result(panels, readings, notes, "aaaccc/bbbccc")
 
 
 def _window_map(window: DataCopula, quantity: str) -> Chart:

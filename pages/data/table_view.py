@@ -42,6 +42,12 @@ def draw(state: State) -> Result:
         span, notes = period_span(data, pair.dropna().index), data_notes(data, state)
     except InputError as error:
         span, notes = [], [Note(str(error), warning=True, actions=getattr(error, "fixes", {}))]
+    both = pair.dropna().index
+    both_names = " and ".join(str(name)[:40] for name in pair)
+    verdict = f"{both_names}: {len(both):,} of {len(frame):,} rows are complete"
+    if len(both):
+        verdict += f", from {position(both[0])} to {position(both[-1])}"
+    notes = [Note(f"{verdict}.", verdict=True), *notes]
     panels = [_history(pair, span), _preview(frame, source), _account(state, source, pair)]
     return Result(panels, readings, notes, "aa/bc")
 

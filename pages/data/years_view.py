@@ -6,6 +6,7 @@ from components.figures import Axis, Band, Chart, Line, Note, Number, Reading, R
 from components.figures.panels import Cell
 from components.page import View
 from components.state import State
+from components.wording import figure
 from engine import Fit, InputError
 from engine.fitting import RotatedFamily, fits_by_year, parameter_path
 from pages.data.fit_view import estimate, parameter_readings
@@ -30,7 +31,16 @@ def draw(state: State) -> Result:
         notes.insert(0, Note(text, warning=True))
     charts = [_chart(name, fits, list(years), overall) for name in overall.parameters]
     readings = [Reading("Family", overall.title), *parameter_readings(overall)]
-    return Result([*charts, _table(fits, overall)], readings, notes, _LAYOUTS[len(charts)])
+    panels = [*charts, _table(fits, overall)]
+    return Result(panels, readings, [_verdict(fits, overall), *notes], _LAYOUTS[len(charts)])
+
+
+def _verdict(fits: dict[int, Fit], overall: Fit) -> Note:
+    taus = sorted((fitted.copula.kendall_tau(), year) for year, fitted in fits.items())
+    low, high = (f"{figure(tau)} in {year}" for tau, year in (taus[0], taus[-1]))
+    span = f"runs from {low} to {high}" if len(taus) > 1 else f"is {low}"
+    whole = figure(overall.copula.kendall_tau())
+    return Note(f"Fitted year by year, τ {span}, against {whole} for the period.", verdict=True)
 
 
 def _chart(name: str, fits: dict[int, Fit], years: list[int], overall: Fit) -> Chart:

@@ -11,10 +11,10 @@ page = Page(
     route="/jumps",
     title="Jumps",
     summary="How often two processes jump together, and what that does to their sum.",
-    hint="Drag θ up: the first process keeps its path, and the second falls into step.",
+    hint="Drag θ up: the second process falls into step with the first.",
     controls=CONTROLS,
     views=[paths.view, sizes.view, at_time.view, losses.view, pareto.view, poisson.view],
-    folded=(LINES["2"],),
+    folded=(LINES["2"], "Simulation"),
     copula=lambda state: chosen_pair(state).copula(state.t),
     presets=[
         Preset("Jumps of both signs", {"view": "sizes", "theta": "3", "eta": "0.75"} | _NORMAL),

@@ -1,15 +1,16 @@
 """The ordinary copula of the two values at time t."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 import engine as cs
-from components.figures import Axis, Chart, Layer, Line, Number, Reading, Result, copula_map
+from components.figures import Axis, Chart, Layer, Line, Note, Number, Reading, Result, copula_map
 from components.page import View
 from components.snippets import GRID, largest_gap, printed
 from components.state import State
-from pages.jumps.controls import chosen_pair
+from pages.jumps.controls import LINES, chosen_pair
 
 _NODES = np.linspace(0, 1, 49)
 _LEVELS = np.arange(1, 96) / 96
@@ -61,7 +62,7 @@ def draw(state: State) -> Result:
             f"After {state.t:.3g} years τ is {c.kendall_tau():.2f}. The sizes have no finite "
             "variance, so single jumps always matter and there is no Gaussian limit."
         )
-    notes = [f"{note} The cdf is good to about {max(error, 1e-4):.1g}."]
+    notes: list[Note | str] = [Note(note, verdict=True)]
     if still > 0.01:
         notes.append("Flat blocks are where a process is still 0: its ranks there are all tied.")
     tail_chart = Chart(
@@ -72,7 +73,9 @@ def draw(state: State) -> Result:
         caption="Below q on the left half, and above q on the right.",
     )
     title = "The copula of the two values"
-    return Result([copula_map(c, "density", state.scores, title), tail_chart], readings, notes)
+    density = copula_map(c, "density", state.scores, title)
+    caption = f"{density.caption} C is good to about {max(error, 1e-4):.1g}."
+    return Result([replace(density, caption=caption), tail_chart], readings, notes)
 
 
 def python(state: State) -> str:
@@ -98,4 +101,5 @@ view = View(
     formula=FORMULA,
     python=python,
     hint="Press Play. The Lévy copula stays the same, while this one turns Gaussian.",
+    folded=(LINES["1"],),
 )

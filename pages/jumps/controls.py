@@ -134,7 +134,8 @@ CONTROLS = [
     Seed(
         when=lambda state: (
             state.view not in ("copula", "losses") or (fitting(state) and not uploaded(state))
-        )
+        ),
+        section="Simulation",
     ),
     *_process("1", 12, cs.Margin("lognorm", 0.8, 0, 1)),
     *_process("2", 8, cs.Margin("lognorm", 1, 0, 1)),

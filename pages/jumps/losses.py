@@ -29,7 +29,7 @@ from engine import Array, cached
 from engine.data import column
 from engine.levy import SIZE_LAWS, JumpFit, loss_table, sketched_total
 from pages.jumps import paths, sizes
-from pages.jumps.controls import as_edits, chosen_pair, fitting, uploaded
+from pages.jumps.controls import LINES, as_edits, chosen_pair, fitting, uploaded
 
 _THETAS = np.array([0.1, 0.18, 0.33, 0.6, 1.2, 2.6, 10])
 _EXAMPLE_YEARS, _MOST_DOTS = 25, 3000
@@ -168,7 +168,7 @@ def _summary(pair: cs.JumpPair, level: float) -> tuple[list[float], list[Reading
         side = "below" if change < -5e-4 else "above"
         text += f", which is {abs(change):.1%} {side} the figure for independent lines"
     endless = " A line's losses have no mean, so the shortfall is infinite." * math.isinf(shortfall)
-    return [var, shortfall], readings, [Note(f"{text}.{endless}")]
+    return [var, shortfall], readings, [Note(f"{text}.{endless}", verdict=True)]
 
 
 def _draw_model(state: State) -> Result:
@@ -198,7 +198,9 @@ def _draw_fit(state: State) -> Result:
             "and a column for each line, or the columns date, line and amount."
         ]
     caveat = "The VaR's ± is numerical, and leaves out the error of the fit."
-    notes[0] = Note(f"{notes[0].text} {caveat}", actions={"Put it on the sliders": as_edits(pair)})
+    notes[0] = Note(
+        f"{notes[0].text} {caveat}", verdict=True, actions={"Put it on the sliders": as_edits(pair)}
+    )
     notes += [*(Note(text, warning=True) for text in fitted.notes), Note(" ".join(source))]
     panels = [
         sizes.size_chart(pair, amounts[::every], names, caption, whole=True),
@@ -251,4 +253,5 @@ view = View(
     python=python,
     copula=lambda state: pair_on_screen(state).copula(1),
     hint="On the sliders, raise θ: the mean loss stays, and the capital needed grows.",
+    folded=(LINES["1"],),
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 import engine as cs
-from components.figures import Axis, Chart, Line, Number, Points, Reading, Result, Rule
+from components.figures import Axis, Chart, Line, Note, Number, Points, Reading, Result, Rule
 from components.page import View
 from components.snippets import printed
 from components.state import State
@@ -58,9 +58,9 @@ def draw(state: State) -> Result:
     ]
     note = (
         f"X passes {rare:,.3g} once in 1,000, and the sum does so {ratio:.2f} times as often. Far "
-        f"out that factor is {limit.value:.2f}, where independent terms have 2."
+        f"out it is {limit.value:.2f}; independence gives 2."
     )
-    return Result([points, tail], readings, [note])
+    return Result([points, tail], readings, [Note(note, verdict=True)])
 
 
 def python(state: State) -> str:

@@ -152,8 +152,9 @@ def draw(state: State) -> Result:
             readings.append(Reading(f"Share of the {name.lower()}'s jumps", share))
             shares.append(f"{rate / own:.0%} of the {name.lower()}'s")
     kind = "large jumps" if above else "jumps"
+    verdict = f"They jump together {rate:.3g} times a year, which is {' and '.join(shares)} {kind}."
     notes: list[Note | str] = [
-        f"They jump together {rate:.3g} times a year, which is {' and '.join(shares)} {kind}.",
+        Note(verdict, verdict=True),
         *_series_notes(pair, jumps, terms),
     ]
     if state.copula != PARETO_OPENING:

@@ -1,7 +1,7 @@
 """Two Poisson processes joined by a common intensity."""
 
 import engine as cs
-from components.figures import Number, Reading, Result, copula_map
+from components.figures import Note, Number, Reading, Result, copula_map
 from components.page import View
 from components.snippets import printed
 from components.state import State
@@ -45,7 +45,7 @@ def draw(state: State) -> Result:
         path_chart(pair.simulate(t, state.seed), "count"),
         copula_map(c, title="The copula of the two counts at t"),
     ]
-    return Result(panels, readings, [note])
+    return Result(panels, readings, [Note(note, verdict=True)])
 
 
 def python(state: State) -> str:

@@ -11,6 +11,7 @@ from components.figures import (
     Field,
     Layer,
     Line,
+    Note,
     Number,
     Points,
     Reading,
@@ -124,10 +125,11 @@ def draw(state: State) -> Result:
         size_chart(pair, sizes, ("first jump", "second jump"), caption),
         _check_chart(pair, sizes, years),
     ]
-    notes = [
+    verdict = (
         f"When the first jumps beyond {x:.3g}, the second jumps beyond {y:.3g} with it "
         f"{share:.0%} of the time."
-    ]
+    )
+    notes: list[Note | str] = [Note(verdict, verdict=True)]
     if math.inf in (pair.first.intensities[1], pair.second.intensities[1]):
         notes.append(f"Of endless jumps, only the largest {_TERMS} a year are counted.")
     return Result(panels, readings, notes)

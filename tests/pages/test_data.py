@@ -284,7 +284,7 @@ def test_dated_rainfall_is_fitted_and_drawn_with_its_ties():
     scene = upload(opened(), rain=rain.to_csv())
     assert readings(scene)["θ"] == pytest.approx(2, abs=0.1)
     assert any("tied value" in text for text in notes(scene))
-    _, data, fitted = shown(scene).panels[1].layers
+    _, data, fitted, _ = shown(scene).panels[1].layers
     assert np.abs(data.y - fitted.y)[:60].max() < 0.02
 
 
