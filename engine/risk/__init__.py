@@ -3,7 +3,7 @@
 from engine.risk.caps import Capped, capped, capped_capital_curve
 from engine.risk.draws import Draws, Stress, portfolio_draws
 from engine.risk.measures import expected_shortfall, square_root_rule, value_at_risk
-from engine.risk.portfolio import checked_weights, historical_risk, portfolio_risk, risk_from_draws
+from engine.risk.portfolio import historical_risk, portfolio_risk, risk_from_draws
 from engine.risk.rearrangement import rearrangement_bounds
 from engine.risk.report import PortfolioRisk
 from engine.risk.sums import (
@@ -15,6 +15,7 @@ from engine.risk.sums import (
     var_bounds,
     var_under_each,
 )
+from engine.weights import checked_weights
 
 __all__ = [
     "PortfolioRisk",

@@ -1,7 +1,7 @@
 """The risk of a weighted sum of many variables, under a model or under history."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from engine import samples
-from engine.arrays import Array, as_numbers
+from engine.arrays import Array
 from engine.errors import InputError
 from engine.margins.law import tail_share
 from engine.multivariate import Joint
@@ -31,6 +31,7 @@ from engine.risk.draws import (
 )
 from engine.risk.report import PortfolioRisk, read_tail
 from engine.supervision import stage
+from engine.weights import checked_weights
 
 _DEPENDENCE, _TAIL_WEIGHTS = Domain.of("[-1, 1]"), Domain.of("[0, 1]")
 _COUNTS = Domain.of("[256, 16777216]", whole=True)
@@ -259,23 +260,3 @@ def _labelled(
         for key in ("weights", "contributions", "contribution_errors", "alone", "shortfall_alone"):
             found[key] = pd.Series(found[key], pd.Index(names))
     return PortfolioRisk(level=level, notes=tuple(notes), **found)
-
-
-def checked_weights(weights: Any, names: Sequence[str], dim: int) -> Weights:
-    """By position. Given by name, a series that is left out has no weight."""
-    numbered = isinstance(weights, pd.Series) and weights.index.equals(pd.RangeIndex(dim))
-    if isinstance(weights, Mapping | pd.Series) and not numbered:
-        by_name = {str(name): weight for name, weight in weights.items()}
-        known = list(names or map(str, range(dim)))
-        for name in sorted(by_name.keys() - set(known)):
-            advice = "Check its spelling." if names else "Give the Joint names, or give a list."
-            raise InputError(f"weights names {name!r:.40}, which is no series. {advice}", "weights")
-        weights = [by_name.get(name, 0.0) for name in known]
-    values = as_numbers("weights", weights)
-    if values.shape != (dim,):
-        raise InputError(
-            f"There are {dim} series and {values.size} weights. Give one each.", "weights"
-        )
-    if not values.any() or np.abs(values).max() > 1e100:
-        raise InputError("The weights must be finite, and not all 0.", "weights")
-    return tuple(values.tolist())

@@ -14,8 +14,8 @@ from engine.margins.discrete import as_margin
 from engine.margins.law import tail_share
 from engine.numerics.estimates import Estimate
 from engine.risk.draws import values_at
-from engine.risk.portfolio import checked_weights
 from engine.supervision import checkpoint
+from engine.weights import checked_weights
 
 _CELLS, _MOST_NUMBERS, _SWEEPS = 2**14, 2**22, 30
 

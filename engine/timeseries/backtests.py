@@ -21,7 +21,7 @@ from engine.timeseries.fits import best_search, check_options
 from engine.timeseries.garch_fits import GARCH_MODELS, INNOVATIONS, fit_garch, is_constant
 from engine.timeseries.innovations import Innovation
 from engine.timeseries.rows import Uniforms, rows_in_time
-from engine.timeseries.weights import LEVEL_ADVICE, LEVELS, checked_weights
+from engine.weights import LEVEL_ADVICE, LEVELS, checked_weights
 
 _WINDOWS, _REFITS = Domain.of("[100, 1e7]", whole=True), Domain.of("[1, 1e7]", whole=True)
 _SURPRISE = 5
@@ -122,7 +122,7 @@ def backtest(
             f"{len(sample.values):,}. Choose a shorter window or a longer period.",
             "window",
         )
-    held = checked_weights(weights, sample.names)
+    held = np.array(checked_weights(weights, sample.names, len(sample.names)))
     frame = pd.DataFrame(sample.values, sample.labels, list(sample.names)).loc[:, held != 0]
     settings = (volatility, innovations), reshape, model, options
     forecaster = _Forecaster(held[held != 0], p, window, *settings)

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.timeseries.base import DependencePath
 from engine.timeseries.garch import VolatilityPath
 from engine.timeseries.innovations import Innovation
-from engine.timeseries.weights import LEVEL_ADVICE, LEVELS, checked_weights
+from engine.weights import LEVEL_ADVICE, LEVELS, checked_weights
 
 _COLUMNS = [
     "value_at_risk",
@@ -71,7 +71,8 @@ def forecast_risk(
     if len(volatilities) != path.rows.dim:
         raise InputError(f"Give one margin for each of the {path.rows.dim} series.", "margins")
     names = [str(getattr(v.returns, "name", i)) for i, v in enumerate(volatilities)]
-    held, steps = checked_weights(weights, names), path.walk(horizon, paths, rng)
+    held = np.array(checked_weights(weights, names, len(names)))
+    steps = path.walk(horizon, paths, rng)
     if paths * (1 - level) < FEWEST_IN_TAIL - 1e-6:
         needed = math.ceil(FEWEST_IN_TAIL / (1 - level) - 1e-6)
         raise InputError(f"At this level, use at least {needed:,} paths.", "paths")

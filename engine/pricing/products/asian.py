@@ -1,19 +1,13 @@
 from engine.arrays import Array
-from engine.pricing.products.base import (
-    Product,
-    call_or_put,
-    option_formula,
-    option_payoff,
-    option_words,
-    strike_term,
-)
+from engine.pricing.products.base import Product, strike_term
 from engine.pricing.products.basket import BasketOption
+from engine.pricing.products.option import Option, call_or_put
 from engine.pricing.products.paths import PricePaths
 from engine.recipes import register
 
 
 @register
-class AsianOption(Product):
+class AsianOption(Option):
     """A call or put on the mean, over the steps, of the equally weighted basket.
 
     Parameters
@@ -36,23 +30,11 @@ class AsianOption(Product):
     title = "Asian option"
 
     @property
-    def words(self) -> str:
-        return option_words("the mean over all steps and assets", self.strike, self.kind)
-
-    @property
-    def formula(self) -> str:
-        return option_formula(r"\frac1{nd}\sum_{k,i} S_i(t_k)", self.kind)
-
-    @property
-    def marks(self) -> dict[str, float]:
-        return {"strike": self.strike}
-
-    @property
-    def bounded(self) -> bool:
-        return self.kind == "put"
+    def underlying(self) -> tuple[str, str]:
+        return "the mean over all steps and assets", r"\frac1{nd}\sum_{k,i} S_i(t_k)"
 
     def cash_flows(self, paths: PricePaths) -> Array:
-        return option_payoff(paths.prices.mean(axis=(0, 1)), self.strike, self.kind)[None]
+        return self.exercised(paths.prices.mean(axis=(0, 1)))[None]
 
     def without_paths(self) -> Product:
         return BasketOption(self.maturity, self.strike, kind=self.kind)

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.errors import InputError
-from engine.parameters import choice, parameter
+from engine.parameters import parameter
 from engine.pricing.checks import nearest_dates, whole_count
 from engine.pricing.products.paths import PricePaths
 from engine.recipes import REGISTRY
@@ -228,10 +228,6 @@ def strike_term(domain: str, typical: tuple[float, float], start: float) -> Any:
     return parameter("K", "strike", domain, typical=typical, start=start)
 
 
-def call_or_put() -> Any:
-    return choice("Option", {"call": "Call", "put": "Put"}, default="call")
-
-
 def coupons_paid(earned: Array, memory: bool, ended: Array | float = 0.0) -> Array:
     """The mean count on each date, from the chances that it is earned and that the note has ended.
 
@@ -249,17 +245,3 @@ def coupons_paid(earned: Array, memory: bool, ended: Array | float = 0.0) -> Arr
         np.maximum(settled[back:], earned[:-back], out=settled[back:])
         paid[back:] += np.maximum(earned[back:] - settled[back:], 0)
     return paid
-
-
-def option_payoff(underlying: Array, strike: float, kind: str) -> Array:
-    return np.maximum(underlying - strike if kind == "call" else strike - underlying, 0)
-
-
-def option_words(underlying: str, strike: float, kind: str) -> str:
-    side = "above" if kind == "call" else "below"
-    return f"At maturity it pays the amount by which {underlying} ends {side} {strike:.4g}."
-
-
-def option_formula(underlying: str, kind: str) -> str:
-    gain = f"{underlying} - K" if kind == "call" else f"K - {underlying}"
-    return rf"\max\left({gain},\ 0\right)"

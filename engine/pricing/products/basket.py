@@ -3,19 +3,13 @@ import numpy as np
 from engine.arrays import Array
 from engine.parameters import keyword
 from engine.pricing.checks import per_asset
-from engine.pricing.products.base import (
-    TerminalProduct,
-    call_or_put,
-    option_formula,
-    option_payoff,
-    option_words,
-    strike_term,
-)
+from engine.pricing.products.base import TerminalProduct, strike_term
+from engine.pricing.products.option import Option, call_or_put
 from engine.recipes import register
 
 
 @register
-class BasketOption(TerminalProduct):
+class BasketOption(Option, TerminalProduct):
     """A call or put on a weighted sum of the assets: their average, unless weights are given.
 
     Parameters
@@ -46,17 +40,9 @@ class BasketOption(TerminalProduct):
             self._set("weights", per_asset("weights", self.weights, "[-1e6, 1e6]"))
 
     @property
-    def words(self) -> str:
+    def underlying(self) -> tuple[str, str]:
         total = "average" if self.weights is None else "weighted sum"
-        return option_words(f"the {total} of the assets", self.strike, self.kind)
-
-    @property
-    def formula(self) -> str:
-        return option_formula(r"\sum_i w_i S_i(T)", self.kind)
-
-    @property
-    def marks(self) -> dict[str, float]:
-        return {"strike": self.strike}
+        return f"the {total} of the assets", r"\sum_i w_i S_i(T)"
 
     @property
     def gearing(self) -> float:
@@ -72,4 +58,4 @@ class BasketOption(TerminalProduct):
 
     def payoff(self, prices: Array) -> Array:
         basket = prices.mean(axis=0) if self.weights is None else np.array(self.weights) @ prices
-        return option_payoff(basket, self.strike, self.kind)
+        return self.exercised(basket)

@@ -1,19 +1,13 @@
 from engine.arrays import Array
-from engine.pricing.products.base import (
-    Product,
-    call_or_put,
-    option_formula,
-    option_payoff,
-    option_words,
-    strike_term,
-)
+from engine.pricing.products.base import Product, strike_term
+from engine.pricing.products.option import Option, call_or_put
 from engine.pricing.products.paths import PricePaths
 from engine.pricing.products.rainbow import RainbowOption
 from engine.recipes import register
 
 
 @register
-class LookbackOption(Product):
+class LookbackOption(Option):
     """A call on the highest value that the worst asset takes, or a put on its lowest.
 
     Parameters
@@ -36,26 +30,13 @@ class LookbackOption(Product):
     title = "Lookback option"
 
     @property
-    def words(self) -> str:
-        extreme = "highest" if self.kind == "call" else "lowest"
-        return option_words(f"the worst asset's {extreme} price", self.strike, self.kind)
-
-    @property
-    def formula(self) -> str:
-        extreme = r"\max" if self.kind == "call" else r"\min"
-        return option_formula(rf"{extreme}_k \min_i S_i(t_k)", self.kind)
-
-    @property
-    def marks(self) -> dict[str, float]:
-        return {"strike": self.strike}
-
-    @property
-    def bounded(self) -> bool:
-        return self.kind == "put"
+    def underlying(self) -> tuple[str, str]:
+        word, symbol = ("highest", r"\max") if self.kind == "call" else ("lowest", r"\min")
+        return f"the worst asset's {word} price", rf"{symbol}_k \min_i S_i(t_k)"
 
     def cash_flows(self, paths: PricePaths) -> Array:
         extreme = paths.worst.max(axis=0) if self.kind == "call" else paths.worst.min(axis=0)
-        return option_payoff(extreme, self.strike, self.kind)[None]
+        return self.exercised(extreme)[None]
 
     def without_paths(self) -> Product:
         return RainbowOption(self.maturity, self.strike, kind=self.kind)

@@ -1,18 +1,12 @@
 from engine.arrays import Array
 from engine.parameters import choice
-from engine.pricing.products.base import (
-    TerminalProduct,
-    call_or_put,
-    option_formula,
-    option_payoff,
-    option_words,
-    strike_term,
-)
+from engine.pricing.products.base import TerminalProduct, strike_term
+from engine.pricing.products.option import Option, call_or_put
 from engine.recipes import register
 
 
 @register
-class RainbowOption(TerminalProduct):
+class RainbowOption(Option, TerminalProduct):
     """A call or put on the worst or the best asset.
 
     Parameters
@@ -38,22 +32,10 @@ class RainbowOption(TerminalProduct):
     title = "Best-of or worst-of option"
 
     @property
-    def words(self) -> str:
-        return option_words(f"the {self.on} asset", self.strike, self.kind)
-
-    @property
-    def formula(self) -> str:
+    def underlying(self) -> tuple[str, str]:
         extreme = r"\min" if self.on == "worst" else r"\max"
-        return option_formula(rf"{extreme}_i S_i(T)", self.kind)
-
-    @property
-    def marks(self) -> dict[str, float]:
-        return {"strike": self.strike}
-
-    @property
-    def bounded(self) -> bool:
-        return self.kind == "put"
+        return f"the {self.on} asset", rf"{extreme}_i S_i(T)"
 
     def payoff(self, prices: Array) -> Array:
         chosen = prices.min(axis=0) if self.on == "worst" else prices.max(axis=0)
-        return option_payoff(chosen, self.strike, self.kind)
+        return self.exercised(chosen)
