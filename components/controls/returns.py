@@ -214,7 +214,7 @@ def _declustered(key: tuple[Any, ...]) -> pd.DataFrame:
         found = garch_residuals(returns, rescale=True)
         return {"values": found.to_numpy(), "notes": np.array(found.attrs["notes"], str)}
 
-    arrays = kept((key, "declustered"), 0.5, compute, key[0])
+    arrays = kept((key, "declustered"), 0.5, compute)
     rescaled = pd.DataFrame(arrays["values"], returns.index, returns.columns)
     rescaled.attrs = returns.attrs | {"notes": arrays["notes"].tolist()}
     return rescaled
