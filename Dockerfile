@@ -10,6 +10,7 @@ COPY pyproject.toml README.md LICENSE app.py ./
 COPY assets assets
 COPY components components
 COPY copulascope copulascope
+COPY docs docs
 COPY engine engine
 COPY pages pages
 COPY serving serving

@@ -14,6 +14,7 @@
       h("nav", { "aria-label": "Pages" }, [...new Set(pages.map((page) => page.job))].map((job) =>
         h("div", { key: job, role: "group", "aria-label": job }, h("small", { "aria-hidden": true }, job), pages.filter((page) => page.job === job).map((page) =>
           h(app.Link, { key: page.route, route: page.route, "aria-current": page.route === route ? "page" : undefined }, page.title))))),
+      h("a", { className: "manual", href: app.address.resource("manual"), target: "_blank" }, "Manual"),
       h(app.Menu, { label: "Project", items: [["Save project", app.project.save], ["Open project", app.project.choose]] }),
       h(app.IconButton, { icon: "present", label: "Presentation mode", onClick: edit({ present: "1" }) }),
       h(app.IconButton, { icon: "theme", label: "Switch between light and dark", onClick: () => app.theme.toggle() }),

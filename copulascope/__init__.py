@@ -5,11 +5,13 @@
 from typing import Any
 
 import engine
+from copulascope.linking import link
+from copulascope.plotting import plot
 from engine import *
 
 __version__ = "0.2.0"
 
-__all__ = ["__version__"]
+__all__ = ["__version__", "link", "plot"]
 __all__ += engine.__all__
 
 

@@ -1,6 +1,7 @@
-"""What the server answers besides Dash: health, uploads and Plotly, under one policy."""
+"""What the server answers besides Dash: health, uploads, the manual and Plotly."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from importlib import resources
 from typing import Any
 
@@ -26,6 +27,8 @@ def add_routes(server: Flask, prefix: str) -> None:
     Compress(server)
     server.add_url_rule("/healthz", view_func=_health)
     server.register_blueprint(data_routes)
+    for rule in ("/manual", "/manual/", "/manual/<path:name>"):
+        server.add_url_rule(rule, f"manual {rule}", partial(_manual, prefix))
     server.add_url_rule(f"/{PLOTLY_PATH}", view_func=_plotly)
     server.register_error_handler(RequestEntityTooLarge, _too_large)
     server.after_request(_add_headers)
@@ -34,6 +37,12 @@ def add_routes(server: Flask, prefix: str) -> None:
 
 def _health() -> Response:
     return jsonify(status="ok")
+
+
+def _manual(prefix: str, name: str = "index") -> Response:
+    from serving.manual.site import answer  # it is built on its first visit, not at start-up
+
+    return answer(prefix, name, request.args.get("q", ""))
 
 
 def _plotly() -> Response:

@@ -20,6 +20,12 @@ def examples(path):
     return re.findall(r"^```python\n(.*?)^```", path.read_text(encoding="utf-8"), re.S | re.M)
 
 
+def assert_runs(text, namespace, name):
+    test = doctest.DocTestParser().get_doctest(text, namespace, name, "", 0)
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    assert test.examples and doctest.DocTestRunner(optionflags=flags).run(test).failed == 0
+
+
 @pytest.mark.parametrize(
     "path",
     [path for path in DOCS if examples(path) and path.name != "architecture.md"],
@@ -30,6 +36,14 @@ def test_examples_run(path, tmp_path, monkeypatch):
     namespace = {"__name__": "example"}
     for example in examples(path):
         exec(example, namespace)
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in DOCS if "```pycon" in path.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_a_guide_prints_what_it_shows(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert_runs(path.read_text("utf-8").replace("```", ""), {}, path.name)
 
 
 def test_the_example_family_product_and_page_need_nothing_more():
@@ -80,7 +94,4 @@ def test_a_public_name_has_its_parameters_and_an_example_that_runs(name, tmp_pat
         section = re.split(r"\n\w+\n---", text.partition("Parameters\n---")[2])[0]
         listed = re.findall(r"\w+", " ".join(re.findall(r"^\S[^:\n]*", section, re.M)))
         assert [p for p in inspect.signature(public).parameters if p not in listed] == []
-    test = doctest.DocTestParser().get_doctest(text, {"cs": cs, "np": np}, name, "", 0)
-    assert test.examples
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    assert doctest.DocTestRunner(optionflags=flags).run(test).failed == 0
+    assert_runs(text, {"cs": cs, "np": np}, name)

@@ -36,3 +36,15 @@ def encode(values: ArrayLike) -> Any:
     array = np.clip(np.asarray(values, dtype=float), -_FLOAT32_LIMIT, _FLOAT32_LIMIT)
     packed = {"dtype": "f4", "bdata": base64.b64encode(array.astype("<f4").tobytes()).decode()}
     return packed | {"shape": f"{array.shape[0]},{array.shape[1]}"} if array.ndim == 2 else packed
+
+
+def decoded(part: Any) -> Any:
+    """A figure with arrays in place of base64, so that a program can read its numbers."""
+    if isinstance(part, list):
+        return [decoded(item) for item in part]
+    if not isinstance(part, dict):
+        return part
+    if "bdata" not in part:
+        return {key: decoded(value) for key, value in part.items()}
+    array = np.frombuffer(base64.b64decode(part["bdata"]), f"<{part['dtype']}")
+    return array.reshape([int(size) for size in part.get("shape", "-1").split(",")])

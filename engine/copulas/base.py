@@ -86,6 +86,7 @@ class Copula(Value):
 
     @keeps_labels
     def logpdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
+        """The logarithm of `pdf`, which stays right where that would underflow."""
         if v is None:
             return _on_rows(self.logpdf, u)
         return as_result(self._evaluate("logpdf", *_checked("u", u, "v", v)))
@@ -128,12 +129,15 @@ class Copula(Value):
         return np.clip(points, numeric.NEAR_ZERO, numeric.NEAR_ONE)
 
     def kendall_tau(self) -> float:
+        """Kendall's rank correlation."""
         return _rank_correlation(self.reduced(), "_kendall_tau")
 
     def spearman_rho(self) -> float:
+        """Spearman's rank correlation."""
         return _rank_correlation(self.reduced(), "_spearman_rho")
 
     def blomqvist_beta(self) -> float:
+        """4 C(1/2, 1/2) - 1."""
         return 4 * self.cdf(0.5, 0.5) - 1
 
     def tail_dependence(self) -> tuple[float, float]:
@@ -172,6 +176,7 @@ class Copula(Value):
         return self.reduced()._singular_curves()
 
     def singular_share(self) -> float:
+        """The probability that lies on curves."""
         return float(sum(curve.mass for curve in self.singular_curves()))
 
     def reduced(self) -> "Copula":

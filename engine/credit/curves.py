@@ -71,6 +71,7 @@ class SurvivalCurve(Value):
 
     @keeps_labels
     def default_chance(self, t: ArrayLike) -> Numbers:
+        """The chance of default by the time `t`."""
         return as_result(-np.expm1(-self.cumulative_hazard(as_times("t", t))))
 
     def cds_spread(self, maturity: ArrayLike, recovery: float = 0.4, rate: float = 0) -> Numbers:

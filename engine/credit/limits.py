@@ -47,15 +47,18 @@ class LargePool:
         return f"<large pool of {self.model!r:.60} with mean {self.mean():.4g}>"
 
     def mean(self) -> float:
+        """The expected share."""
         return float(self.p @ self.sizes)
 
     @keeps_labels
     def cdf(self, x: ArrayLike) -> Numbers:
+        """The chance that the share is at most `x`."""
         x = as_numbers("x", x)
         return as_result(self._cdf(x.ravel()).reshape(x.shape))
 
     @keeps_labels
     def ppf(self, level: ArrayLike) -> Numbers:
+        """The share's quantile."""
         level, cells = as_probabilities("level", level), self._cells
         rises = np.diff(cells.at)
         if rises.max() < 1e-14 or rises.min() > -1e-14:

@@ -60,6 +60,7 @@ class LossLaw:
         return self.pool.chances(np.array([self.horizon]))[0] * self.pool.losses
 
     def mean(self) -> float:
+        """The expected loss."""
         return float(self.expected_losses.sum())
 
     @cached_property
@@ -75,14 +76,17 @@ class LossLaw:
 
     @keeps_labels
     def cdf(self, x: ArrayLike) -> Numbers:
+        """The chance to lose at most the share `x`."""
         return 1 - self.sf(x)
 
     @keeps_labels
     def ppf(self, level: ArrayLike) -> Numbers:
+        """The least loss whose cdf reaches `level`."""
         tail = 1 - as_probabilities("level", level)
         return as_result(self.losses[np.searchsorted(-self._above, -tail - 1e-14)])
 
     def value_at_risk(self, level: float = 0.99) -> float:
+        """The same as `ppf`."""
         return self.ppf(checked_level(level))
 
     def expected_shortfall(self, level: float = 0.99) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from engine.arrays import Array
 from engine.copulas.base import Copula
 from engine.copulas.family import Family
 from engine.display import tabulated
@@ -84,16 +85,23 @@ class Fit:
         return self._ranks.size
 
     @property
+    def ranks(self) -> Array:
+        """The (size, 2) pseudo-observations that were fitted."""
+        return np.column_stack([self._ranks.u, self._ranks.v])
+
+    @property
     def sample_tau(self) -> float:
         """Kendall's tau-b of the data."""
         return self._ranks.tau
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion. Lower is better."""
         return 2 * len(self.parameters) - 2 * self.loglik
 
     @property
     def bic(self) -> float:
+        """The Bayesian criterion. Lower is better."""
         return math.log(self.size) * len(self.parameters) - 2 * self.loglik
 
     def summary(self) -> pd.DataFrame:

@@ -51,6 +51,7 @@ class Law(Value):
 
     @keeps_labels
     def pdf(self, x: ArrayLike) -> Numbers:
+        """The density."""
         x = as_numbers("x", x)
         return as_result(np.where(np.isfinite(x), _apply(self._pdf, x), 0))
 
@@ -65,6 +66,7 @@ class Law(Value):
         return _quantiles(self._isf, as_probabilities("p", p), *self.support()[::-1])
 
     def median(self) -> float:
+        """The quantile at 1/2."""
         return self.ppf(0.5)
 
     def mean(self) -> float:
@@ -75,9 +77,11 @@ class Law(Value):
         return float(self._mean())
 
     def std(self) -> float:
+        """The standard deviation. It is infinite if a tail is too heavy."""
         return math.inf if min(self.tail_indices()) <= 2 else float(self._std())
 
     def var(self) -> float:
+        """The variance."""
         return self.std() ** 2
 
     def rvs(self, size: int | tuple[int, ...] = (), random_state: Seed = None) -> Numbers:

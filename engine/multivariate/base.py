@@ -71,10 +71,12 @@ class CopulaN(Value):
         return labelled_like(U, values.reshape(np.shape(U)[:-1]))
 
     def pdf(self, U: ArrayLike) -> Numbers:
+        """The density at each row of `U`."""
         logs = self._run(self._logpdf, self._points("U", U))
         return labelled_like(U, np.exp(np.minimum(logs, 709)).reshape(np.shape(U)[:-1]))
 
     def logpdf(self, U: ArrayLike) -> Numbers:
+        """The logarithm of `pdf`."""
         logs = self._run(self._logpdf, self._points("U", U))
         return labelled_like(U, logs.reshape(np.shape(U)[:-1]))
 

@@ -91,6 +91,7 @@ class Joint(Value):
         return labelled_like(x, np.exp(np.asarray(self.logpdf(x))))
 
     def logpdf(self, x: ArrayLike) -> Numbers:
+        """The logarithm of `pdf`."""
         pairs = list(zip(self.margins, self._columns(x), strict=True))
         steps = [k for k, margin in enumerate(self.margins) if isinstance(margin, Discrete)]
         u = np.transpose([margin.cdf(own) for margin, own in pairs])

@@ -40,10 +40,12 @@ class Backtest:
 
     @property
     def hits(self) -> pd.Series:
+        """By date, whether the loss passed the VaR."""
         return (-self.profit > self.value_at_risk).rename("hit")
 
     @property
     def tests(self) -> CoverageTests:
+        """The `coverage_tests` of the hits."""
         return coverage_tests(self.hits, 1 - self.level)
 
     @property

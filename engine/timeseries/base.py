@@ -180,6 +180,7 @@ class DependencePath:
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood of all the rows."""
         return math.fsum(self.logliks.tolist())
 
     def copula(self, t: Any) -> Any:

@@ -15,6 +15,39 @@ import pytest
 from benchmarks.client import Connection, OpenPage
 from tests.support.server import ROOT, finish, serve
 
+MANUAL = {
+    "": "Overview",
+    "/guides/1-var": "backtested",
+    "/api/families": "<math",
+    "/search?q=vine": "api/multivariate#Vine",
+    "/manual.css": "nav",
+}
+# Loaded by every process of the installed copy, which then may reach only this machine.
+OFFLINE = """
+import sys
+
+def refuse(event, arguments):
+    if event == "socket.getaddrinfo":
+        host = arguments[0]
+    elif event in ("socket.connect", "socket.sendto") and isinstance(arguments[1], tuple):
+        host = arguments[1][0]
+    else:
+        return
+    if host not in ("127.0.0.1", "localhost"):
+        open(sys.prefix + "/reached", "w").close()
+        raise OSError("There is no network.")
+
+sys.addaudithook(refuse)
+"""
+LIBRARY = """
+import sys
+import copulascope as cs
+
+assert cs.__file__.startswith(sys.prefix)
+fitted = cs.fit("frank", cs.data_returns("ecb", ["EUR/USD", "EUR/JPY"], "2024-01-01"))
+assert cs.plot(fitted).data and "Frank" in cs.link(fitted)
+"""
+
 
 def run(*command, **options):
     subprocess.run([str(word) for word in command], check=True, **options)
@@ -30,6 +63,9 @@ def assert_serves_the_dashboard(url):
     assert "EUR/JPY" in reply["link"]["copula"]
     assert reply["lessons"]
     assert "Parameters" in finish(url, {"task": "report", "route": "/"})["text"]
+    for name, words in MANUAL.items():
+        with urllib.request.urlopen(f"{url}/manual{name}") as response:
+            assert words in response.read().decode()
 
 
 @pytest.fixture
@@ -44,8 +80,9 @@ def checkout(tmp_path):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_command_serves_from_an_installed_copy(source, checkout, tmp_path):
+    offline = ["-q", "--no-index", "--no-build-isolation"]
     if source == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, checkout)
+        run(sys.executable, "-m", "pip", "wheel", *offline, "--no-deps", "-w", tmp_path, checkout)
         [package] = tmp_path.glob("*.whl")
     else:
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
@@ -57,10 +94,14 @@ def test_the_command_serves_from_an_installed_copy(source, checkout, tmp_path):
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
     [packages] = (tmp_path / "venv").glob("lib/*/site-packages")
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
-    run(python, "-m", "pip", "install", "-q", "--no-index" if source == "wheel" else "-q", package)
+    run(python, "-m", "pip", "install", *offline, "--no-compile", package)
     shutil.rmtree(checkout)
+    (packages / "offline.py").write_text(OFFLINE)
+    (packages / "offline.pth").write_text("import offline")
+    run(python, "-c", LIBRARY, cwd=tmp_path)
     with serve(command=[python.with_name("copulascope"), "--port", "0"], cwd=tmp_path) as server:
         assert_serves_the_dashboard(server.url)
+    assert not (tmp_path / "venv" / "reached").exists()
 
 
 def test_the_dockerfile_replayed_in_a_clean_folder(checkout, tmp_path):
@@ -71,6 +112,7 @@ def test_the_dockerfile_replayed_in_a_clean_folder(checkout, tmp_path):
     assert last["USER"] not in ("0", "root")
     folder.mkdir()
     env = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
+    env["PIP_COMPILE"] = "0"  # most of what the dependencies hold is never imported
     for verb, words in steps:
         if verb == "COPY":
             *sources, target = words.split()

@@ -1,0 +1,1 @@
+"""The manual: docs/ and the docstrings, as a site that the app serves."""
