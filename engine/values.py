@@ -84,8 +84,16 @@ class Value:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Value) and self._identity == other._identity
 
-    def __hash__(self) -> int:
+    @cached_property
+    def _hash(self) -> int:
         return hash(self._identity)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A hash holds in one process only."""
+        return {name: value for name, value in vars(self).items() if name != "_hash"}
 
 
 def literal(value: object) -> str:

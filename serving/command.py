@@ -114,6 +114,7 @@ def _serve_by_gunicorn(server: Flask, listener: socket.socket, workers: int) -> 
 def _prepare_worker(arbiter: Any, worker: Any) -> None:
     memory.share_one_heap()
     runners.fork_early(worker.sockets)
+    memory.keep_a_little()
 
 
 def _serve_by_waitress(server: Flask, listener: socket.socket, workers: int) -> None:

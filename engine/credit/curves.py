@@ -158,12 +158,12 @@ def bootstrap_names(
     for k, maturity in enumerate(maturities):
         dates = payment_dates(maturity)
         years = _years_in_each(maturities, dates)
-        known = hazards @ years.T
+        known, legs = hazards @ years.T, leg_weights(dates, rate)
 
-        def spread(hazard: Array, who: Array, given: Any = (known, years[:, k], dates)) -> Array:
-            (before, span, dates), rows = given, who.astype(int)
+        def spread(hazard: Array, who: Array, given: Any = (known, years[:, k], legs)) -> Array:
+            (before, span, legs), rows = given, who.astype(int)
             chances = -np.expm1(-before[rows] - hazard[:, None] * span)
-            return _cds_spread(chances, dates, recoveries[rows], rate)
+            return _spread_of(chances, recoveries[rows], *legs)
 
         least, most = (spread(np.full(len(spreads), h), everyone) for h in (0, MOST_HAZARD))
         for i in np.flatnonzero((spreads[:, k] < least - 1e-14) | (spreads[:, k] > most))[:1]:
@@ -177,12 +177,20 @@ def bootstrap_names(
                 "bp.",
                 "spreads",
             )
-        hazards[:, k] = solve_increasing(spread, spreads[:, k], 0, MOST_HAZARD, (everyone,), 1e-15)
+        # A close bracket halves the search.
+        near = np.minimum(4 * spreads[:, k] / (1 - recoveries), MOST_HAZARD)
+        high = np.where(spread(near, everyone) >= spreads[:, k], near, MOST_HAZARD)
+        hazards[:, k] = solve_increasing(spread, spreads[:, k], 0, high, (everyone,), 1e-15)
     return hazards
 
 
 def _cds_spread(chances: Array, dates: Array, recovery: Array | float, rate: float) -> Array:
-    protection, write_off, riskless = leg_weights(dates, rate)
+    return _spread_of(chances, recovery, *leg_weights(dates, rate))
+
+
+def _spread_of(
+    chances: Array, recovery: Array | float, protection: Array, write_off: Array, riskless: float
+) -> Array:
     return (1 - recovery) * (chances @ protection) / (riskless - chances @ write_off)
 
 

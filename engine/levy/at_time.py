@@ -15,6 +15,8 @@ from engine.levy.margins import JumpProcess
 from engine.supervision import checkpoint
 
 FINE, COARSE = Grain(136, 0.075, 26, -2.4), Grain(60, 0.11, 14, -2.4)
+# It only measures the error of COARSE.
+COARSEST = Grain(30, 0.16, 10, -2.4)
 
 _ENDS = np.array([0.001, 0.0025, 0.006])
 _SHARES = np.concatenate([_ENDS, np.arange(1, 96) / 96, 1 - _ENDS[::-1]])

@@ -170,10 +170,17 @@ class JumpCopula(at_time.Board):
 
     def error(self) -> float:
         """An estimate of the largest error of the cdf."""
+        return self._error(at_time.FINE, at_time.COARSE)
+
+    def draft_error(self) -> float:
+        """The same for the `draft`."""
+        return self._error(at_time.COARSE, at_time.COARSEST)
+
+    def _error(self, grain: Grain, coarser: Grain) -> float:
         if not self._common:
             return 0.0
-        (board, moved), u = self._at(at_time.FINE), np.linspace(0, 1, 42)
-        gap = np.abs(board.cdf(u[:, None], u) - self.draft().cdf(u[:, None], u)).max()
+        (board, moved), u = self._at(grain), np.linspace(0, 1, 42)
+        gap = np.abs(board.cdf(u[:, None], u) - self._at(coarser)[0].cdf(u[:, None], u)).max()
         # Between nodes, a cell's mass may lie anywhere in it; only the atoms' is truly spread.
         cells = board.masses * np.outer(*(np.diff(edges) < 0.02 for edges in board.edges))
         return float(gap + moved + cells.max() / 4)

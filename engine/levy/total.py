@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -104,11 +105,16 @@ class Total:
         low, high = step * (low // step), step * math.ceil((low + 1.5 * (var - low)) / step)
         return np.linspace(low, high, count + 1)[1:]
 
+    @cached_property
+    def _ladder(self) -> tuple[Array, Array]:
+        grid = self.points(24)
+        return grid, self.sf(grid)
+
     def value_at_risk(self, tail: float) -> float:
         if 1 - self.atom <= tail:
             return 0.0
-        grid = self.points(24)
-        if not (over := np.flatnonzero(self.sf(grid) > tail)).size:
+        grid, beyond = self._ladder
+        if not (over := np.flatnonzero(beyond > tail)).size:
             return float(grid[0])
         low, high = np.append(grid, 2 * grid[-1])[over[-1] : over[-1] + 2]
         return brentq(

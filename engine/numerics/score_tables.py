@@ -11,7 +11,7 @@ from engine.caching import cached
 from engine.numerics.interpolation import linear
 
 MAX_SCORE = 8.0
-_NODES = 8193
+_NODES, _EXACT_NODES = 8193, 1025
 _NORMAL = special.ndtr(np.linspace(-MAX_SCORE, MAX_SCORE, _NODES))
 _NORMAL_RISES = np.diff(_NORMAL, append=1)
 
@@ -59,7 +59,7 @@ def normal_scores(u: Array) -> Array:
 
 @cached
 def _log_gamma_table(shape: float, nodes: int) -> _EvenTable:
-    z = np.linspace(-MAX_SCORE, MAX_SCORE, nodes)
+    z = np.linspace(-MAX_SCORE, MAX_SCORE, min(nodes, _EXACT_NODES))
     tail = special.ndtr(-np.abs(z))
     low = z < 0
     x = np.concatenate(
@@ -67,7 +67,8 @@ def _log_gamma_table(shape: float, nodes: int) -> _EvenTable:
     )
     # Where the quantile underflows, the distribution function is x^shape / shape!.
     tiny = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
-    return _EvenTable(np.where(x > 1e-200, np.log(np.maximum(x, 1e-200)), tiny), MAX_SCORE)
+    logs = np.where(x > 1e-200, np.log(np.maximum(x, 1e-200)), tiny)
+    return _EvenTable(_filled_in(logs, nodes), MAX_SCORE)
 
 
 @cached
@@ -89,5 +90,13 @@ def _beta_table(first: float, second: float) -> _EvenTable:
 @cached
 def _student_table(df: float, nodes: int) -> _EvenTable:
     reach = float(np.arcsinh(-special.stdtrit(df, 1e-11)))
-    x = np.sinh(np.linspace(-reach, reach, nodes))
-    return _EvenTable(-np.sign(x) * normal_scores(special.stdtr(df, -np.abs(x))), reach)
+    x = np.sinh(np.linspace(-reach, reach, min(nodes, _EXACT_NODES)))
+    scores = -np.sign(x) * normal_scores(special.stdtr(df, -np.abs(x)))
+    return _EvenTable(_filled_in(scores, nodes), reach)
+
+
+def _filled_in(values: Array, nodes: int) -> Array:
+    """A spline through a few exact values errs less than the straight lines between many."""
+    if values.size == nodes:
+        return values
+    return CubicSpline(np.linspace(0, 1, values.size), values)(np.linspace(0, 1, nodes))

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import kendalltau
 
 from engine.arrays import Array
+from engine.caching import cached
 from engine.copulas.checkerboard import Tabulated
 from engine.copulas.measures import table_kendall_tau, table_spearman_rho
 from engine.errors import InputError
@@ -27,6 +29,7 @@ _GRID = np.linspace(0, 1, _BINS + 1)
 TAIL_LEVEL = 0.05
 # Bounds measured against closed forms and simulation: the cdf, and the measures drawn from it.
 KERNEL_ERROR, MEASURE_ERROR = 2e-3, 1e-2
+_SKETCH_DEPTH, _SKETCH_ERROR = 8, 3e-2
 
 
 class LevelDependence(NamedTuple):
@@ -51,12 +54,14 @@ def copulas_of_levels(market: BaseMarket, dates: Sequence[int]) -> list[Tabulate
     return [step if date == 1 else _ranked(x) for date, x in zip(dates, laws, strict=True)]
 
 
-def _log_prices(market: BaseMarket, dates: Sequence[int], seed: int) -> list[Array]:
+def _log_prices(
+    market: BaseMarket, dates: Sequence[int], seed: int, depth: int = _DEPTH
+) -> list[Array]:
     """For each date, by (asset, scramble, point), and without their drift."""
     dt = 1 / market.steps_per_year
 
     def drawn(length: float, steps: int, kept: np.ndarray) -> Array:
-        parts = (market.shocks(x, length) for x in blocks(market.streams, steps, _DEPTH, seed))
+        parts = (market.shocks(x, length) for x in blocks(market.streams, steps, depth, seed))
         shape = (market.assets, kept.size, SCRAMBLES, -1)
         return np.concatenate([x.cumsum(axis=1)[:, kept - 1].reshape(shape) for x in parts], -1)
 
@@ -65,10 +70,14 @@ def _log_prices(market: BaseMarket, dates: Sequence[int], seed: int) -> list[Arr
     return list(drawn(dt, dates[-1], np.array(dates)).swapaxes(0, 1))
 
 
-def step_tau(market: BaseMarket) -> Estimate:
+@cached
+def step_tau(market: BaseMarket, sketch: bool = False) -> Estimate:
     """Kendall's tau of one step's returns, averaged over the pairs."""
     if (tau := market.stated_tau()) is not None:
         return Estimate(tau, 0.0)
+    if sketch:
+        x, y = _log_prices(market, [1], 0, _SKETCH_DEPTH)[0][:2].reshape(2, -1)
+        return Estimate(float(kendalltau(x, y).statistic), _SKETCH_ERROR)
     return Estimate(copulas_of_levels(market, [1])[0].kendall_tau(), MEASURE_ERROR)
 
 

@@ -131,16 +131,19 @@ def granger_test(cause: Any, effect: Any = None, lags: int = 5) -> pd.DataFrame:
     n, steps = len(y) - lags, range(1, lags + 1)
     own = np.column_stack([np.ones(n), *(y[lags - k : -k] for k in steps)])
     terms = np.column_stack([y[lags:, :2], *(x[lags - k : -k, :2] for k in steps)])
-    rest = terms - own @ np.linalg.lstsq(own, terms)[0]
+    # The terms are nearly orthogonal, and a second pass takes out what rounding left of them.
+    inverse, rest = np.linalg.pinv(own.T @ own, 1e-12, hermitian=True), terms
+    for _ in range(2):
+        rest = rest - own @ (inverse @ (own.T @ rest))
     rest[np.abs(rest) < 1e-9] = 0  # what the effect's past explains in full
-    later, rows = rest[:, :2], []
-    for earlier in np.split(rest[:, 2:], lags, axis=1):
-        products = (earlier[:, :, None] * later[:, None]).reshape(n, 4)
-        total, spread = products.sum(axis=0), products.T @ products
-        statistic = total @ np.linalg.pinv(spread, 1e-9) @ total * (1 - own.shape[1] / n)
-        df = max(np.linalg.matrix_rank(spread, rtol=1e-9), 1)
-        scale = np.sqrt(np.sum(earlier**2, axis=0) * np.sum(later**2, axis=0)).clip(1e-300)
-        rows.append([statistic, chdtrc(df, statistic), *total[[0, 3]] / scale])
+    later, earlier = rest.T[:2].copy(), rest.T[2:].copy().reshape(lags, 2, n)
+    products = (earlier[:, :, None] * later).reshape(lags, 4, n)
+    total, spread = products.sum(axis=2), products @ products.mT
+    statistic = np.einsum("ki,kij,kj->k", total, np.linalg.pinv(spread, 1e-9), total)
+    statistic *= 1 - own.shape[1] / n
+    df = np.maximum(np.linalg.matrix_rank(spread, rtol=1e-9), 1)
+    scale = np.sqrt(np.sum(earlier**2, axis=2) * np.sum(later**2, axis=1)).clip(1e-300)
+    rows = np.column_stack([statistic, chdtrc(df, statistic), total[:, [0, 3]] / scale])
     return pd.DataFrame(
         rows, pd.Index(steps, name="lag"), ["statistic", "p_value", "direction", "size"]
     )

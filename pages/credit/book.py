@@ -17,6 +17,7 @@ from pages.credit.typed import tranche_points
 _BASKET_RANKS = 5
 # An exact price at this effort is good to a tenth of a basis point, and follows a slider.
 _EXACT_EFFORT, _DRAFT_EFFORT = -1, -2
+_DRAFTED_VIEWS = ("loss", "tranches")
 
 
 @contextmanager
@@ -113,7 +114,7 @@ def contracts_of(state: State) -> list[CreditContract]:
 
 def accuracy(state: State, exact: int = _EXACT_EFFORT) -> dict[str, int]:
     if not is_simulated(state):
-        return {"effort": exact}
+        return {"effort": exact - (state.view in _DRAFTED_VIEWS and state.wants_draft())}
     return {"effort": _DRAFT_EFFORT if state.get("draft") else 0, "seed": state.seed}
 
 

@@ -10,12 +10,12 @@ from engine import cached
 from engine.credit import BASIS_POINT, CumulativeLoss
 from pages.credit import book
 
-_YEARS, _POINTS = 10, 112
+_YEARS, _POINTS, _DRAFT_POINTS = 10, 112, 64
 
 
 @cached
-def _loss(market: cs.CreditMarket, in_time: cs.Copula) -> CumulativeLoss:
-    return cs.cumulative_loss(market, in_time, _YEARS, _POINTS)
+def _loss(market: cs.CreditMarket, in_time: cs.Copula, points: int) -> CumulativeLoss:
+    return cs.cumulative_loss(market, in_time, _YEARS, points)
 
 
 def _tranche(state: State) -> cs.Tranche:
@@ -31,7 +31,8 @@ def draw(state: State) -> Result:
             {"Use one factor": {"model": "factor"}},
         )
     market, tranche, level = book.market_of(state), _tranche(state), state.level
-    tied, apart = _loss(market, state.in_time), _loss(market, cs.Independence())
+    points = _DRAFT_POINTS if state.wants_draft() else _POINTS
+    tied, apart = (_loss(market, link, points) for link in (state.in_time, cs.Independence()))
     years = Axis("years", (0.7, _YEARS + 0.3))
 
     def both(x: np.ndarray, first: np.ndarray, second: np.ndarray, name: str) -> list[Layer]:

@@ -36,8 +36,11 @@ def _unmoved(pair: cs.JumpPair, t: float) -> float:
 
 def draw(state: State) -> Result:
     pair = chosen_pair(state)
-    c = pair.copula(state.t)
-    error, still = c.error(), _unmoved(pair, state.t)
+    exact = pair.copula(state.t)
+    c, error = (
+        (exact.draft(), exact.draft_error()) if state.wants_draft() else (exact, exact.error())
+    )
+    still = _unmoved(pair, state.t)
     readings = [
         Reading("Kendall's τ", Number(c.kendall_tau(), 3 * error, digits=3)),
         Reading("Neither has jumped", Number(round(still, 6), digits=2, percent=True)),

@@ -14,7 +14,7 @@ from components.controls.base import write_number
 from components.figures import Axis, Number
 from components.snippets import printed
 from components.state import Edits, FixableError, State
-from engine import stage
+from engine import cached, stage
 from engine.multivariate import NotPositiveDefinite
 from engine.pricing import BaseMarket, Outlook, Pricer, Product, TermStructure, whole_count
 from pages.pricing.controls import EFFORTS
@@ -24,6 +24,8 @@ from pages.pricing.terms import chosen_product, dates_per_year, dragged_terms
 
 _MOST_SWEEP_WORK = 1.2e9
 _SAME_PRICE = {"path", "floor"}
+# A view asks for these several times.
+_curve, _par = cached(cs.term_structure), cached(cs.par_terms)
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Deal:
     pricer: Pricer
     names: list[str]
     percent: bool
+    market_moves: bool = False  # a drag is changing the market
 
     @classmethod
     def of(cls, state: State) -> "Deal":
@@ -44,7 +47,8 @@ class Deal:
             repriced = state.effort in ("auto", "quick") and state.dragged - _SAME_PRICE
             if repriced and state.wants_draft():
                 pricer = pricer.for_drag(product, market, dragged_terms(state))
-            return cls(product, market, pricer, asset_names(state), state.units == "percent")
+            moves = bool(repriced) and not dragged_terms(state)
+            return cls(product, market, pricer, asset_names(state), state.units == "percent", moves)
 
     def under(self, market: BaseMarket) -> "Deal":
         return replace(self, market=market)
@@ -65,7 +69,7 @@ class Deal:
         return f"Each price is within {self.amount(0, float(np.max(errors))).error_text()}."
 
     def par(self) -> cs.Quote:
-        return cs.par_terms(self.product, self.market, self.curve().quote, **self.resolution)
+        return _par(self.product, self.market, self.curve().quote, **self.resolution)
 
     def outlook(self) -> Outlook:
         return cs.outlook(self.product, self.market, **self.pricer.numerics)
@@ -76,7 +80,7 @@ class Deal:
 
     def curve(self, market: BaseMarket | None = None) -> TermStructure:
         """The product's term structure, in the deal's own market or in another."""
-        return cs.term_structure(self.product, market or self.market, **self.pricer.numerics)
+        return _curve(self.product, market or self.market, **self.pricer.numerics)
 
     def curves(self) -> tuple[TermStructure, TermStructure]:
         """The term structure, and that with the dependence taken away."""

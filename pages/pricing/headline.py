@@ -31,7 +31,7 @@ def with_headline(
         whole = deal.amount(sum(cs.price_parts(product, market, quote).values()), quote.error)
         readings.append(Reading("With principal", whole, "The coupons and the bond."))
     if market.assets > 1:
-        tau = Number(*step_tau(market), digits=3)
+        tau = Number(*step_tau(market, deal.market_moves), digits=3)
         readings += [
             Reading(market.uncoupled_name, deal.quoted(apart), "The price with no dependence."),
             Reading("Worth of dependence", deal.quoted(quote, apart), "The price less that one."),

@@ -54,14 +54,16 @@ def time_grid(end: float, *marked: float) -> tuple[float, ...]:
 
 
 @cached
-def _simulated(process: cs.Process, times: tuple[float, ...], seed: int) -> Paths:
-    return process.simulate(times, PATHS, seed)
+def _simulated(process: cs.Process, times: tuple[float, ...], count: int, seed: int) -> Paths:
+    return process.simulate(times, count, seed)
 
 
-def simulated(state: State) -> tuple[cs.Process, Paths]:
+def simulated(state: State, count: int = PATHS) -> tuple[cs.Process, Paths]:
     process = chosen_process(state)
     process.copula(state.s, state.t)  # so that a bad time is reported beside its own slider
-    return process, _simulated(process, time_grid(horizon(state), state.s, state.t), state.seed)
+    return process, _simulated(
+        process, time_grid(horizon(state), state.s, state.t), count, state.seed
+    )
 
 
 def marked_columns(state: State, paths: Paths) -> list[int]:
@@ -74,7 +76,7 @@ def marked_ranks(state: State, process: cs.Process, paths: Paths) -> Array:
     ranks = process.ranks(paths, columns=columns)
     # All paths tie where the process is pinned, and the copula spreads that tie evenly.
     tied = np.ptp(paths.values[:, columns], axis=0) == 0
-    spread = np.random.default_rng(state.seed).random((PATHS, 1 if state.s == state.t else 2))
+    spread = np.random.default_rng(state.seed).random((len(ranks), 1 if state.s == state.t else 2))
     return np.where(tied, spread, ranks)
 
 
@@ -170,7 +172,7 @@ def paths_chart(state: State, paths: Paths) -> Chart:
     )
     lines = Line(paths.times, drawn, width=0.8, opacity=0.55, compare=False)
     return Chart(
-        f"{DRAWN} of {PATHS} paths, over their quantiles",
+        f"{DRAWN} of {len(paths.values)} paths, over their quantiles",
         Axis("time", (0, paths.times[-1])),
         Axis("X", ends),
         [*bands, lines, *dots, *time_marks(state)],

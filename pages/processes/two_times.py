@@ -26,12 +26,16 @@ from pages.processes import simulation
 from pages.processes.controls import PATHS, chosen_process, horizon
 
 _TIMES = 33
+# The first paths are the same whatever their number, so those drawn do not jump on release.
+_DRAFT_PATHS = 80
 _RANK_AXES = {"x": Axis("u, the rank at s", (0, 1)), "y": Axis("v, the rank at t", (0, 1))}
 
 
 def _contours(state: State, process: cs.Process, pairs: Array) -> Chart:
     over = [replace(pair_points(pairs), size=4, opacity=0.6)] if state.pairs else []
-    title = "The copula of the two times" + (f", with the {PATHS} paths' pairs" if over else "")
+    title = "The copula of the two times" + (
+        f", with the {len(pairs)} paths' pairs" if over else ""
+    )
     chart = simulation.own_map(process, state, title, over)
     return replace(chart, x=_RANK_AXES["x"], y=_RANK_AXES["y"])
 
@@ -67,7 +71,7 @@ def _brownian_readings(state: State, process: cs.Process) -> list[Reading]:
 
 
 def draw_paths(state: State) -> Result:
-    process, paths = simulation.simulated(state)
+    process, paths = simulation.simulated(state, _DRAFT_PATHS if state.wants_draft() else PATHS)
     pairs = simulation.marked_ranks(state, process, paths)
     own = simulation.refined(
         process, lambda p: Result([_contours(state, p, pairs)], _own_readings(state, p))

@@ -100,7 +100,8 @@ class VarianceGammaMarket(BaseMarket):
         model, (sigma, corr) = self.model, self.diffusion
         ticks, normals = (_kept_bridge if block.worth_keeping else _bridge)(model.a * dt, block)
         clock, scores = ticks / model.a, np.tensordot(factor_loadings(corr), normals, axes=1)
-        noise = sigma[:, None, None] * scores * np.sqrt(clock)
+        # A clock that underflows to 0 would tie the returns, and spoil their ranks.
+        noise = sigma[:, None, None] * scores * np.sqrt(np.maximum(clock, 1e-300))
         return Draw(np.multiply.outer(model.drift, clock) + noise, scores, clock)
 
     def with_vols(self, vols: Array) -> Self:

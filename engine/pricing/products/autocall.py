@@ -1,4 +1,5 @@
 import math
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -149,8 +150,14 @@ class Autocall(CouponProduct, Recursive):
         lost = (1 - repaid) * np.maximum(1 - paths.worst_unless(repaid), 0)
         return earned, called[:-1], called[1:], 1 - repaid, lost
 
+    @cached_property
+    def _events_key(self) -> Self:
+        return self.with_same_events()
+
     def cash_flows(self, paths: PricePaths) -> Array:
-        earned, ended, called, _, lost = self._outcome(paths)
+        if paths.outcome[0] != self._events_key:
+            paths.outcome = self._events_key, self._outcome(paths)
+        earned, ended, called, _, lost = paths.outcome[1]
         flows = called - ended
         flows[-1] += 1 - called[-1] - lost
         return (

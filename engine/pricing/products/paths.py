@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -46,6 +46,8 @@ class PricePaths:
         self.steps, self._whole = log_prices.shape[1], whole
         self._factor = factor and cache(factor)
         self._margins: dict[tuple[float, bool], Array] = {}
+        # What the last product worked out, for a next one that differs only in what it pays.
+        self.outcome: tuple[object, Any] = (None, None)
 
     def until(self, steps: int) -> "PricePaths":
         """The first steps of each path. What they share with the whole is worked out once."""
