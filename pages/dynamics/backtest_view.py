@@ -59,7 +59,8 @@ def _result(run: Backtest, study: Study) -> Result:
         f"Conditional coverage is {'not ' * (tests.conditional_coverage_p >= 0.05)}rejected at 5%."
     )
     panels = [backtest_chart(run, study.percent), _lights(run), _table(run, study.percent)]
-    return Result(panels, readings, [verdict, *(Note(text, warning=True) for text in run.notes)])
+    doubts = [Note(text, warning=True) for text in run.notes]
+    return Result(panels, readings, [Note(verdict, verdict=True), *doubts])
 
 
 def _lights(run: Backtest) -> Chart:

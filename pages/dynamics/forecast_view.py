@@ -63,7 +63,7 @@ def draw(state: State) -> Result:
             _fan(_TITLES[1], TAU, fans["tau"].iloc[: state.horizon]),
             _fan(_TITLES[2], "tail dependence", fans["lower_tail"].iloc[: state.horizon]),
         ]
-        return Result(panels, _readings(risk, study.percent), [_verdict(risk)])
+        return Result(panels, _readings(risk, study.percent), [Note(_verdict(risk), verdict=True)])
 
     later = Later(_TITLES, lambda: simulated(_FULL), drafts=simulated(_DRAFT).panels)  # type: ignore[arg-type]
     readings = [

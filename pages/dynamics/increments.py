@@ -79,7 +79,7 @@ def _result(state: State) -> Result:
             Reading("τ of level and increment", Number(tau, digits=2)),
             Reading("Gain over a random walk", Number(found.loglik, digits=1), "Log-likelihood"),
         ],
-        [verdict, *(Note(text, warning=True) for text in found.notes)],
+        [Note(verdict, verdict=True), *(Note(text, warning=True) for text in found.notes)],
     )
 
 

@@ -101,7 +101,11 @@ def draw(state: State) -> Result:
         f"At {above} of {lags} lags, {what} depends on its past by more than chance. "
         f"Allowing for the number of lags tried, {clear or 'neither series clearly leads'}."
     )
-    return Result([memory, _causes(leads, lags)], readings, [Note(verdict), *returns_notes(state)])
+    return Result(
+        [memory, _causes(leads, lags)],
+        readings,
+        [Note(verdict, verdict=True), *returns_notes(state)],
+    )
 
 
 def _causes(leads: dict[str, pd.Series], lags: int) -> Chart:

@@ -111,7 +111,7 @@ def draw(state: State) -> Result:
     ]
     doubts = dict.fromkeys([*fitted.notes, *path.notes])
     notes = [
-        Note(_verdict(study, state, fits)),
+        Note(_verdict(study, state, fits), verdict=True),
         *[Note(" ".join(doubts), warning=True)] * bool(doubts),
         *margin_notes(study),
         *returns_notes(state),

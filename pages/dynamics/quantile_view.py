@@ -122,7 +122,7 @@ def draw(state: State) -> Result:
         f"At the {100 * p:.4g}% quantile the data behave like {fitted.title} with τ = "
         f"{by_quantile:.2f}, against {by_likelihood:.2f} over all points."
     )
-    notes = [Note(verdict), *(Note(text, warning=True) for text in found.notes)]
+    notes = [Note(verdict, verdict=True), *(Note(text, warning=True) for text in found.notes)]
     return Result([chart, density], readings, [*notes, *returns_notes(state)], "aaabb")
 
 

@@ -32,7 +32,8 @@ def draw(state: State) -> Result:
     then = "still show clustering" if after < 0.05 else "show no clustering"
     verdict = f"{first} ({texts.chance(before)}), and the residuals {then} ({texts.chance(after)})."
     notes = [
-        Note(f"{verdict} Fitted, ± one s.e.: {texts.estimates(fitted)}."),
+        Note(verdict, verdict=True),
+        Note(f"Fitted, ± one s.e.: {texts.estimates(fitted)}."),
         *(Note(text, warning=True) for text in fitted.notes),
         *returns_notes(state),
     ]

@@ -129,7 +129,11 @@ def draw(state: State) -> Result:
         Reading("Spearman's ρ, upper", Number(rho.upper, digits=3), "How far all rise together."),
         Reading("Spearman's ρ, pairs", Number(rho.pairwise, digits=3), "The average over pairs."),
     ]
-    notes = [Note(sentence), *(Note(text, warning=True) for text in doubts), *returns_notes(state)]
+    notes = [
+        Note(sentence, verdict=True),
+        *(Note(text, warning=True) for text in doubts),
+        *returns_notes(state),
+    ]
     notes += [Note(_members(state, returns))] * (len(names) > _MOST_LABELS)
     return Result([matrix, pair, _groups_chart(state, returns)], readings, notes, "aaabb/aaacc")
 

@@ -161,8 +161,11 @@ def draw(state: State) -> Result:
         Reading("Model", model_title(state)),
         Reading("Parameters", Number(model.parameter_count, digits=0)),
     ]
+    verdict = f"This model joins {model.dim} series with {model.parameter_count:,} parameters"
+    verdict = verdict.replace(" 1 parameters", " one parameter")
     if is_fitted(state):
         fitted = fit_of(state, returns, state.model)
+        verdict += f", and gains {fitted.loglik:,.1f} in log-likelihood over independence"
         readings.append(Reading("Log-likelihood", Number(fitted.loglik, digits=1)))
         readings.append(
             Reading(state.criterion.upper(), Number(getattr(fitted, state.criterion), digits=1))
@@ -171,7 +174,8 @@ def draw(state: State) -> Result:
         Reading("τ of the link", Number(round(selected_copula(state).kendall_tau(), 3), digits=3))
     )
     doubts = [Note(text, warning=True) for text in model_notes(state, returns)]
-    return Result(panels, readings, [*doubts, *returns_notes(state)], "aaabbcc/aaadddd")
+    notes = [Note(f"{verdict}.", verdict=True), *doubts, *returns_notes(state)]
+    return Result(panels, readings, notes, "aaabbcc/aaadddd")
 
 
 def code(state: State) -> str:
@@ -253,7 +257,9 @@ def draw_test(state: State) -> Result:
         Reading("Rows beyond the 1% region", Number(share, percent=True, digits=1)),
     ]
     doubts = [Note(text, warning=True) for text in fitted.notes]
-    return Result([chart, test], readings, [sentence, *doubts, *returns_notes(state)])
+    return Result(
+        [chart, test], readings, [Note(sentence, verdict=True), *doubts, *returns_notes(state)]
+    )
 
 
 def code_of_test(state: State) -> str:

@@ -104,7 +104,7 @@ def draw(state: State) -> Result:
     return Result(
         panels,
         readings,
-        [Note(sentence), *book_notes(state, book, risk)],
+        [Note(sentence, verdict=True), *book_notes(state, book, risk)],
         "aaaaaabbbbbb/cccccccddddd",
     )
 

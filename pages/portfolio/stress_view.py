@@ -117,7 +117,9 @@ def draw(state: State) -> Result:
         cause = f"A move of {size} in {state.shocked}"
     before, after = book.text(base), book.text(risk)
     sentence = f"{cause} takes the VaR from {before} to {after}."
-    return Result(panels, readings, [Note(sentence), *book_notes(state, book, risk)], "ab/ac")
+    return Result(
+        panels, readings, [Note(sentence, verdict=True), *book_notes(state, book, risk)], "ab/ac"
+    )
 
 
 def code(state: State) -> str:

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,10 @@ def assert_drawn(reply):
     assert reply["errors"] == {}
     assert "problem" not in reply, reply["problem"]
     assert all(reading["text"] != "nan" for reading in reply["result"]["readings"])
+    verdicts = [note["text"] for note in reply["result"]["notes"] if note["verdict"]]
+    if all(panel["kind"] != "later" for panel in reply["result"]["panels"]):
+        assert len(verdicts) == 1
+    assert not re.search(r"\b(nan|inf|None)\b", " ".join(verdicts))
     for panel in reply["result"]["panels"]:
         if panel["kind"] == "plot":
             arrays = [t.get("z", t["y"]) for t in panel["figure"]["data"]]
@@ -64,7 +69,8 @@ def test_a_view_draws_pins_and_exports(route, view):
     assert isinstance(
         cs.parse(perform("handover", route, link, to="/")["link"]["copula"]), cs.Copula
     )
-    assert_snippet_gives_the_readings(route, link)
+    result = assert_snippet_gives_the_readings(route, link)
+    assert sum(getattr(note, "verdict", False) for note in result.notes) == 1
 
 
 @pytest.mark.parametrize(("route", "title"), [(p.route, s.title) for p in PAGES for s in p.presets])

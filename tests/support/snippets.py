@@ -32,3 +32,4 @@ def assert_snippet_gives_the_readings(route, link, slow_parts=True):
         rounding = 10.0**-shown.digits / (200 if shown.percent else 2)
         allowed = (shown.error or 0) + rounding
         assert math.isclose(float(found[1]), shown.value, abs_tol=allowed), (reading, found[0])
+    return result
