@@ -14,6 +14,8 @@ from benchmarks.targets import at_least
 POINTS = 100_000
 METHODS = ("cdf", "pdf", "hfunc1", "hinv1")
 MEAN_TARGET, WORST_TARGET = 4, 1
+# The peer finds these inverses by bisection, so slowly that it is timed on a share of the points.
+BISECTED, SHARE = ("frank", "bb1", "bb6", "bb7", "bb8"), 20
 # The peer's cdf is exact only at whole degrees of freedom, and quickest at small even ones.
 SHARED = {
     "gaussian": cs.Gaussian(0.7),
@@ -31,7 +33,7 @@ SHARED = {
 
 def best_times(*works: Callable[[], np.ndarray]) -> np.ndarray:
     """They take turns, so that a slow spell of the machine falls on all of them."""
-    times = np.empty((3, len(works)))
+    times = np.empty((7, len(works)))
     for turn, index in np.ndindex(times.shape):
         start = time.process_time()
         works[index]()
@@ -49,14 +51,15 @@ def main() -> None:
         peer = pv.Bicop(family=getattr(pv.BicopFamily, name), parameters=parameters)
         row = f"{name:10}"
         for method in METHODS:
+            share = SHARE if method == "hinv1" and name in BISECTED else 1
             works = (
                 partial(getattr(ours, method), *points.T),
-                partial(getattr(peer, method), points),
+                partial(getattr(peer, method), np.asfortranarray(points[::share])),
             )
             our_values, peer_values = (work() for work in works)
-            our_time, peer_time = best_times(*works)
+            our_time, peer_time = best_times(*works) * (1, share)
             ratios.append(peer_time / our_time)
-            gap = np.abs(our_values - peer_values) / np.maximum(peer_values, 1)
+            gap = np.abs(our_values[::share] - peer_values) / np.maximum(peer_values, 1)
             largest_gap = max(largest_gap, gap.max())
             row += f"{our_time * 1e3:9.1f} /{peer_time * 1e3:6.0f} ={ratios[-1]:5.1f}"
         print(row)

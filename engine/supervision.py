@@ -22,6 +22,10 @@ def checkpoint(done: float | None = None) -> None:
         supervisor(done)
 
 
+def is_supervised() -> bool:
+    return _supervisor.get() is not None
+
+
 @contextmanager
 def supervised(supervisor: Supervisor) -> Iterator[None]:
     """Hand each checkpoint in the block to `supervisor`, which may raise `Interrupted`."""

@@ -7,6 +7,7 @@ from engine.arrays import Array, Numbers, as_numbers, as_probabilities, as_resul
 from engine.copulas import logs
 from engine.copulas.family import Family
 from engine.errors import InputError
+from engine.numerics.elementary import exp, log
 from engine.numerics.quadrature import tanh_sinh
 from engine.numerics.roots import newton
 
@@ -26,7 +27,7 @@ class Archimedean(Family):
         u = as_probabilities("u", u)
         with np.errstate(all="ignore"):
             size = self._with_generator()._generator(u.ravel())[0].reshape(u.shape)
-            return as_result(np.where(u == 1, 0.0, np.exp(size)))
+            return as_result(np.where(u == 1, 0.0, exp(size)))
 
     def inverse_generator(self, t: ArrayLike) -> Numbers:
         """ψ(t), for t from 0 up."""
@@ -34,7 +35,7 @@ class Archimedean(Family):
         if t.size and t.min() < 0:
             raise InputError(f"t = {t.min():.12g} is not allowed: it must be 0 or more.", "t")
         with np.errstate(all="ignore"):
-            u = self._with_generator()._inverse(np.log(t.ravel())).reshape(t.shape)
+            u = self._with_generator()._inverse(log(t.ravel())).reshape(t.shape)
         return as_result(np.where(t == 0, 1.0, np.where(t == np.inf, 0.0, u)))
 
     def _with_generator(self) -> "Archimedean":
@@ -65,7 +66,7 @@ class Archimedean(Family):
     def _generator_ratio(self, t: Array) -> Array:
         """-φ(t) / φ'(t)."""
         size, slope = self._generator(t)
-        return np.exp(size - slope)
+        return exp(size - slope)
 
     def _kendall_function(self, t: Array) -> Array:
         return t + self._generator_ratio(t)
@@ -81,20 +82,20 @@ class Archimedean(Family):
         own = self._generator(u)[0]
         both = logs.log_add(own, self._generator(v)[0])
         # Both slopes come from one formula, so their rounding cancels where the ratio is 1.
-        return np.exp(self._inverse_slope(both)[0] - self._inverse_slope(own)[0])
+        return exp(self._inverse_slope(both)[0] - self._inverse_slope(own)[0])
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         (size_u, slope_u), (size_v, slope_v) = self._generator(u), self._generator(v)
         both = logs.log_add(size_u, size_v)
         slope, fall = self._inverse_slope(both)
-        return (slope + slope_u) + (slope_v - both) + np.log(fall)
+        return (slope + slope_u) + (slope_v - both) + log(fall)
 
     def _hinv1(self, u: Array, p: Array) -> Array:
         def shortfall(s: Array, wanted: Array) -> tuple[Array, Array]:
             slope, fall = self._inverse_slope(s)
             return wanted - slope, fall
 
-        own, log_p = self._generator(u)[0], np.log(p)
+        own, log_p = self._generator(u)[0], log(p)
         slope, fall = self._inverse_slope(own)
         # C is concave in u, so C >= u p at the quantile, which bounds the root.
         bound = self._generator(np.maximum(u * p, 1e-300))[0]

@@ -19,6 +19,8 @@ from engine.arrays import (
 from engine.caching import cached
 from engine.copulas import measures, numeric
 from engine.errors import InputError
+from engine.numerics.compiled import job_of
+from engine.numerics.elementary import exp
 from engine.parameters import Domain
 from engine.supervision import checkpoint
 from engine.values import Value
@@ -74,7 +76,7 @@ class Copula(Value):
         u, v = _checked("u", u, "v", v)
         upper = np.minimum(u, v)
         # Written so that it equals the upper bound exactly on every edge.
-        lower = np.maximum(upper - (1 - np.maximum(u, v)), 0)
+        lower = np.maximum(np.maximum(u, v) - 1 + upper, 0)
         return as_result(np.minimum(np.maximum(self._evaluate("cdf", u, v), lower), upper))
 
     @keeps_labels
@@ -201,7 +203,7 @@ class Copula(Value):
 
     def _pdf(self, u: Array, v: Array) -> Array:
         if type(self)._logpdf is not Copula._logpdf:
-            return np.exp(np.minimum(self._logpdf(u, v), 709))
+            return exp(np.minimum(self._logpdf(u, v), 709))
         return numeric.differentiate(lambda y: self.hfunc1(u, y), v)
 
     def _logpdf(self, u: Array, v: Array) -> Array:
@@ -245,7 +247,7 @@ class Copula(Value):
     def _evaluate(self, quantity: Quantity, first: Array, second: Array) -> Array:
         copula, first, second = self.reduced(), numeric.inside(first), numeric.inside(second)
         checkpoint()
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), job_of(np.broadcast(first, second).size):
             table = None
             if _column_and_row(first, second):
                 table = copula._on_grid(quantity, first.ravel(), second.ravel())

@@ -5,6 +5,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.copulas import logs
 from engine.copulas.family import Family
+from engine.numerics.elementary import exp, log, log1p
 from engine.numerics.quadrature import tanh_sinh
 
 
@@ -35,18 +36,18 @@ class ExtremeValue(Family):
         return 0.5
 
     def _cdf(self, u: Array, v: Array) -> Array:
-        return np.exp(-self._exponent(-np.log(u), -np.log(v)))
+        return exp(-self._exponent(-log(u), -log(v)))
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
-        x, y = -np.log(u), -np.log(v)
-        return np.exp(x - self._exponent(x, y) + self._log_slope_x(x, y))
+        x, y = -log(u), -log(v)
+        return exp(x - self._exponent(x, y) + self._log_slope_x(x, y))
 
     def _hfunc2(self, u: Array, v: Array) -> Array:
-        x, y = -np.log(u), -np.log(v)
-        return np.exp(y - self._exponent(x, y) + self._log_slope_y(x, y))
+        x, y = -log(u), -log(v)
+        return exp(y - self._exponent(x, y) + self._log_slope_y(x, y))
 
     def _logpdf(self, u: Array, v: Array) -> Array:
-        x, y = -np.log(u), -np.log(v)
+        x, y = -log(u), -log(v)
         slopes = self._log_slope_x(x, y) + self._log_slope_y(x, y)
         return x + y - self._exponent(x, y) + logs.log_add(slopes, self._log_twist(x, y))
 
@@ -61,7 +62,7 @@ class ExtremeValue(Family):
 
     def _kendall_tau(self) -> float:
         x, y, weights = self._simplex_rule()
-        slopes = np.exp(self._log_slope_x(x, y) + self._log_slope_y(x, y))
+        slopes = exp(self._log_slope_x(x, y) + self._log_slope_y(x, y))
         return float(weights @ (1 - slopes / self._exponent(x, y) ** 2))
 
     def _spearman_rho(self) -> float:
@@ -69,7 +70,7 @@ class ExtremeValue(Family):
         return float(weights @ (12 / (1 + self._exponent(x, y)) ** 2 - 3))
 
     def _kendall_function(self, t: Array) -> Array:
-        return t - (1 - self.kendall_tau()) * t * np.log(t)
+        return t - (1 - self.kendall_tau()) * t * log(t)
 
     def _corner_dependence(self) -> tuple[float, float, float, float]:
         with np.errstate(all="ignore"):
@@ -79,5 +80,5 @@ class ExtremeValue(Family):
 def power_norm(x: Array, y: Array, power: float) -> Array:
     """(x^power + y^power)^(1/power) for positive x and y, and a power of either sign."""
     small, large = np.minimum(x, y), np.maximum(x, y)
-    growth = np.exp(np.log1p((small / large) ** abs(power)) / power)
+    growth = exp(log1p((small / large) ** abs(power)) / power)
     return growth * (large if power > 0 else small)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.copulas.archimedean import Archimedean
+from engine.numerics.elementary import exp, expm1, log, log1p
 from engine.numerics.roots import newton
 
 # Between these, a product of two odds stays a float.
@@ -37,13 +38,13 @@ class JoeProduct(Archimedean):
         theta, delta = self._shape
         if _STEEPEST_LEAN < delta < 1:
             return []
-        odds = [np.expm1(-theta * np.log1p(-delta * u)) for u in points]
+        odds = [expm1(-theta * log1p(-delta * u)) for u in points]
         in_range = all(x.size and x.min() > _LEAST_ODDS and x.max() < _GREATEST_ODDS for x in odds)
         return odds if in_range else []
 
     def _from_odds(self, odds: Array) -> Array:
         theta, delta = self._shape
-        return np.expm1(np.log1p(odds) / -theta) / -delta
+        return expm1(log1p(odds) / -theta) / -delta
 
     def _joined(self, first: Array, second: Array) -> tuple[Array, Array]:
         """The odds of C, and (1 - x(C)) / ((1 - x(u)) (1 - x(v)))."""
@@ -67,18 +68,18 @@ class JoeProduct(Archimedean):
             return super()._logpdf(u, v)
         (theta, delta), (joint, total) = self._shape, self._joined(*odds)
         factor = delta / self._top[0] * (theta + (theta - 1) * joint)
-        return np.log(factor) - (1 - 1 / theta) * np.log(total)
+        return log(factor) - (1 - 1 / theta) * log(total)
 
     def _hinv1(self, u: Array, p: Array) -> Array:
         """Solves for the z with x(v) / x(1) = p exp(power z) = 1 - expm1(z) / odds."""
 
         def excess(z: Array, scale: Array, p_odds: Array) -> tuple[Array, Array]:
-            above, below = scale * np.expm1(z), p_odds * np.expm1(power * z)
+            above, below = scale * expm1(z), p_odds * expm1(power * z)
             return above + below - 1, above + scale + power * (below + p_odds)
 
         if not (odds := self._odds(u)):
             return super()._hinv1(u, p)
         (top, rest), power, left = self._top, 1 - 1 / self._shape[0], odds[0] * (1 - p)
-        bound = np.minimum(np.log1p(left), np.log(p) / -power)
+        bound = np.minimum(log1p(left), log(p) / -power)
         z = newton(excess, np.zeros_like(u), bound, 1 / left, p / (1 - p))
-        return self._from_odds(top * p * np.exp(power * z) / (rest + top * np.expm1(z) / odds[0]))
+        return self._from_odds(top * p * exp(power * z) / (rest + top * expm1(z) / odds[0]))

@@ -2,9 +2,10 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, owens_t
+from scipy.special import owens_t
 
 from engine.arrays import Array
+from engine.numerics.elementary import exp, ndtr
 from engine.numerics.quadrature import gauss_legendre
 
 # Gauss nodes that reach 1e-15 below each |rho| (Genz, 2004).
@@ -12,7 +13,7 @@ _NODES_BELOW = ((0.3, 6), (0.75, 12), (0.925, 20))
 
 
 def normal_pdf(x: ArrayLike) -> Array:
-    return np.exp(-0.5 * np.square(x)) / np.sqrt(2 * np.pi)
+    return exp(-0.5 * np.square(x)) / np.sqrt(2 * np.pi)
 
 
 def bivariate_normal_cdf(x: Array, y: Array, rho: float | Array) -> Array:
@@ -32,7 +33,7 @@ def _along_correlation(x: Array, y: Array, rho: float, count: int) -> Array:
     product, half_square = x * y, (x * x + y * y) / 2
     total = np.zeros(np.shape(product))
     for sine, weight in zip(np.sin(angle * nodes), weights, strict=True):
-        total += weight * np.exp((sine * product - half_square) / (1 - sine * sine))
+        total += weight * exp((sine * product - half_square) * (1 / (1 - sine * sine)))
     return ndtr(x) * ndtr(y) + total * (angle / (2 * np.pi))
 
 

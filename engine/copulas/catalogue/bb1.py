@@ -1,13 +1,12 @@
 import math
 
-import numpy as np
-
 from engine.arrays import Array
 from engine.copulas import logs
 from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.clayton import Clayton
 from engine.copulas.catalogue.gumbel import Gumbel
+from engine.numerics.elementary import exp, expm1, log
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -39,19 +38,19 @@ class BB1(Archimedean):
         return Clayton(self.theta) if self.delta == 1 or self.theta > 1e15 else None
 
     def _generator(self, u: Array) -> tuple[Array, Array]:
-        x = -np.log(u)
+        x = -log(u)
         inner = logs.log_expm1(self.theta * x)
         slope = math.log(self.theta * self.delta) + (self.delta - 1) * inner + (self.theta + 1) * x
         return self.delta * inner, slope
 
     def _inverse(self, s: Array) -> Array:
-        return np.exp(-logs.softplus(s / self.delta) / self.theta)
+        return exp(-logs.softplus(s / self.delta) / self.theta)
 
     def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
         inner, power, bend = s / self.delta, 1 + 1 / self.theta, 1 - 1 / self.delta
         grown = logs.softplus(inner)
         slope = -power * grown - bend * s - math.log(self.theta * self.delta)
-        return slope, bend - power / self.delta * np.expm1(-grown)
+        return slope, bend - power / self.delta * expm1(-grown)
 
     def _kendall_tau(self) -> float:
         return 1 - 2 / (self.delta * (self.theta + 2))

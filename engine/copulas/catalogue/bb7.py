@@ -8,8 +8,12 @@ from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.clayton import Clayton
 from engine.copulas.catalogue.joe import Joe
+from engine.numerics.elementary import exp, expm1, log, log1p
 from engine.parameters import parameter
 from engine.recipes import register
+
+# Between this and its inverse, φ itself serves, at half the cost of its logarithm.
+_LEAST_SIZE = 1e-150
 
 
 @register
@@ -44,12 +48,12 @@ class BB7(Archimedean):
     def _generator(self, u: Array) -> tuple[Array, Array]:
         size, slope = Joe(self.theta)._generator(u)
         scaled = size + math.log(self.delta)
-        return logs.log_expm1_exp(scaled), slope + math.log(self.delta) + np.exp(scaled)
+        return logs.log_expm1_exp(scaled), slope + math.log(self.delta) + exp(scaled)
 
     def _generator_ratio(self, t: Array) -> Array:
         size, slope = Joe(self.theta)._generator(t)
         log_delta = math.log(self.delta)
-        return np.exp(logs.inverse_cloglog(size + log_delta) - slope - log_delta)
+        return exp(logs.inverse_cloglog(size + log_delta) - slope - log_delta)
 
     def _inverse(self, s: Array) -> Array:
         return Joe(self.theta)._inverse(logs.log_softplus(s) - math.log(self.delta))
@@ -57,8 +61,41 @@ class BB7(Archimedean):
     def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
         inner, log_delta = logs.log_softplus(s), math.log(self.delta)
         slope, fall = Joe(self.theta)._inverse_slope(inner - log_delta)
-        grown = np.maximum(np.exp(inner), 1e-300)
-        return slope - grown - log_delta, -np.expm1(-grown) * (1 + fall / grown)
+        grown = np.maximum(exp(inner), 1e-300)
+        return slope - grown - log_delta, -expm1(-grown) * (1 + fall / grown)
+
+    def _parts(self, u: Array) -> tuple[Array, Array, Array]:
+        """θ log(1 - u), J(u) and φ(u)."""
+        log_rest = self.theta * log1p(-u)
+        joe = -logs.log1m_exp(log_rest)
+        return log_rest, joe, expm1(self.delta * joe)
+
+    def _joined(self, *sizes: Array) -> tuple[Array, Array, Array] | None:
+        """J(C), e^J(C) - 1 and θ log(1 - C), or None if φ needs the generator's logarithms."""
+        if not all(x.size and x.min() > _LEAST_SIZE and x.max() < 1 / _LEAST_SIZE for x in sizes):
+            return None
+        joe = log1p(sizes[0] + sizes[1]) / self.delta
+        odds = expm1(joe)
+        return joe, odds, -log1p(1 / odds)
+
+    def _cdf(self, u: Array, v: Array) -> Array:
+        joined = self._joined(self._parts(u)[2], self._parts(v)[2])
+        return -expm1(joined[2] / self.theta) if joined else super()._cdf(u, v)
+
+    def _hfunc1(self, u: Array, v: Array) -> Array:
+        rest_u, joe_u, size_u = self._parts(u)
+        if not (joined := self._joined(size_u, self._parts(v)[2])):
+            return super()._hfunc1(u, v)
+        joe, _, rest = joined
+        return exp((1 - 1 / self.theta) * (rest_u - rest) + (1 + self.delta) * (joe_u - joe))
+
+    def _logpdf(self, u: Array, v: Array) -> Array:
+        (rest_u, joe_u, size_u), (rest_v, joe_v, size_v) = self._parts(u), self._parts(v)
+        if not (joined := self._joined(size_u, size_v)):
+            return super()._logpdf(u, v)
+        (joe, odds, rest), theta, delta = joined, self.theta, self.delta
+        slopes = (1 - 1 / theta) * (rest_u + rest_v - rest) + (1 + delta) * (joe_u + joe_v)
+        return slopes - (1 + 2 * delta) * joe + log(theta * (1 + delta) + (theta - 1) / odds)
 
     def _corner_dependence(self) -> tuple[float, float, float, float]:
         return 2 ** (-1 / self.delta), 0.0, 2 - 2 ** (1 / self.theta), 0.0

@@ -8,6 +8,7 @@ from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import limit_at
 from engine.copulas.catalogue.joe import Joe
 from engine.copulas.joe_product import JoeProduct
+from engine.numerics.elementary import exp, expm1, log, log1p
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -39,28 +40,28 @@ class BB8(JoeProduct):
     def _log_rest(self, u: Array) -> Array:
         """log(1 - δu)."""
         scaled = np.maximum(self.delta * u, 1e-300)
-        return np.where(scaled < 0.5, np.log1p(-scaled), np.log(1 - u + (1 - self.delta) * u))
+        return np.where(scaled < 0.5, log1p(-scaled), log(1 - u + (1 - self.delta) * u))
 
     def _generator(self, u: Array) -> tuple[Array, Array]:
         theta, delta, log_rest = self.theta, self.delta, self._log_rest(u)
-        odds = theta * log_rest - np.log(-np.expm1(theta * log_rest))
-        left = -np.expm1(-theta * np.log1p(delta * (1 - u) / (1 - delta)))
-        return logs.log_softplus(odds + np.log(left)), math.log(theta * delta) + odds - log_rest
+        odds = theta * log_rest - log(-expm1(theta * log_rest))
+        left = -expm1(-theta * log1p(delta * (1 - u) / (1 - delta)))
+        return logs.log_softplus(odds + log(left)), math.log(theta * delta) + odds - log_rest
 
     def _power(self, s: Array) -> tuple[Array, Array]:
         """log x and log(1 - x), for the x = 1 - (1 - δψ)^θ of the formula."""
-        floor, size = self.theta * math.log1p(-self.delta), np.exp(s)
+        floor, size = self.theta * math.log1p(-self.delta), exp(s)
         log_x = math.log(-math.expm1(floor)) - size
         near_one = logs.log_add(logs.inverse_cloglog(s), floor - size)
-        return log_x, np.where(log_x < -1, np.log1p(-np.exp(log_x)), near_one)
+        return log_x, np.where(log_x < -1, log1p(-exp(log_x)), near_one)
 
     def _inverse(self, s: Array) -> Array:
-        return -np.expm1(self._power(s)[1] / self.theta) / self.delta
+        return -expm1(self._power(s)[1] / self.theta) / self.delta
 
     def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
         (log_x, log_rest), power = self._power(s), 1 - 1 / self.theta
         slope = log_x - power * log_rest - math.log(self.theta * self.delta)
-        return slope, np.exp(s) + power * np.exp(s + log_x - log_rest)
+        return slope, exp(s) + power * exp(s + log_x - log_rest)
 
     def _corner_dependence(self) -> tuple[float, float, float, float]:
         return 0.0, 0.0, 0.0, 0.0

@@ -8,6 +8,7 @@ from engine.copulas import logs
 from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import limit_at
+from engine.numerics.elementary import exp, expm1, log, log1p
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -32,35 +33,35 @@ class Frank(Archimedean):
         return limit_at(self.theta)
 
     def _rise(self, x: Array | float) -> Array:
-        return -np.expm1(-abs(self.theta) * x)
+        return -expm1(-abs(self.theta) * x)
 
     def _generator(self, u: Array) -> tuple[Array, Array]:
         """φ(u) = log(1 + e^odds)."""
         size, lean = abs(self.theta), max(self.theta, 0) * u
         shift = -lean if self.theta > 0 else size * (1 - u)
-        odds = np.log(self._rise(1 - u) / self._rise(u)) + shift
-        return logs.log_softplus(odds), np.log(size / self._rise(u)) - lean
+        odds = log(self._rise(1 - u) / self._rise(u)) + shift
+        return logs.log_softplus(odds), log(size / self._rise(u)) - lean
 
     def _inverse(self, s: Array) -> Array:
-        t = np.exp(s)
+        t = exp(s)
         if self.theta < 0:
-            return logs.softplus(np.log(self._rise(1.0)) - self.theta - t) / -self.theta
+            return logs.softplus(log(self._rise(1.0)) - self.theta - t) / -self.theta
         if self.theta < 10:
-            return np.minimum(-np.log1p(math.expm1(-self.theta) * np.exp(-t)) / self.theta, 1)
-        log_rise = np.where(s < -30, s, np.log(-np.expm1(-t)))
+            return np.minimum(-log1p(math.expm1(-self.theta) * exp(-t)) / self.theta, 1)
+        log_rise = np.where(s < -30, s, log(-expm1(-t)))
         return np.clip(-np.logaddexp(log_rise, -self.theta - t) / self.theta, 0, 1)
 
     def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
         u = self._inverse(s)
-        slope = np.log(self._rise(u) / abs(self.theta)) + max(self.theta, 0) * u
-        return slope, np.exp(s + self.theta * u)
+        slope = log(self._rise(u) / abs(self.theta)) + max(self.theta, 0) * u
+        return slope, exp(s + self.theta * u)
 
     def _log_frailty(self, first: Array, second: Array) -> Array:
         """A logarithmic-series variable, as a mixed geometric one (Kemp, 1981)."""
         power = self.theta * ndtr(first)
-        log_rate = np.where(power > 30, -power, np.log(-np.log(-np.expm1(-power))))
-        log_count = np.log(-log_ndtr(-second)) - log_rate
-        return np.where(log_count > 30, log_count, np.log1p(np.floor(np.exp(log_count))))
+        log_rate = np.where(power > 30, -power, log(-log(-expm1(-power))))
+        log_count = log(-log_ndtr(-second)) - log_rate
+        return np.where(log_count > 30, log_count, log1p(np.floor(exp(log_count))))
 
     def _gap(self, u: Array, v: Array) -> Array:
         """How far v lies above the ridge of the density, times |θ|."""
@@ -69,35 +70,35 @@ class Frank(Archimedean):
     def _cdf(self, u: Array, v: Array) -> Array:
         product = self._rise(u) * self._rise(v) / self._rise(1.0)
         if self.theta < 0:
-            return logs.softplus(self._gap(u, v) + np.log(product)) / -self.theta
+            return logs.softplus(self._gap(u, v) + log(product)) / -self.theta
         low, high = np.minimum(u, v), np.maximum(u, v)
-        rest = np.exp(self.theta * (low - high)) * self._rise(low) * self._rise(1 - high)
-        strong = low - np.log1p(rest / self._rise(1.0)) / self.theta
-        return np.where(product < 0.5, -np.log1p(-product) / self.theta, strong)
+        rest = exp(self.theta * (low - high)) * self._rise(low) * self._rise(1 - high)
+        strong = low - log1p(rest / self._rise(1.0)) / self.theta
+        return np.where(product < 0.5, -log1p(-product) / self.theta, strong)
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
-        return expit(self._gap(u, v) + np.log(self._rise(v) / self._rise(1 - v)))
+        return expit(self._gap(u, v) + log(self._rise(v) / self._rise(1 - v)))
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         gap = self._gap(u, v)
         distance, near = np.abs(gap), np.where(gap > 0, v, 1 - v)
-        total = self._rise(near) + np.exp(-distance) * self._rise(1 - near)
-        return np.log(abs(self.theta) * self._rise(1.0)) - distance - 2 * np.log(total)
+        total = self._rise(near) + exp(-distance) * self._rise(1 - near)
+        return log(abs(self.theta) * self._rise(1.0)) - distance - 2 * log(total)
 
     def _hinv1(self, u: Array, p: Array) -> Array:
         size = abs(self.theta)
         odds = logit(p) + size * (u if self.theta > 0 else 1 - u)
         if size < 1:
-            return -np.log1p(-self._rise(1.0) * expit(odds)) / size
+            return -log1p(-self._rise(1.0) * expit(odds)) / size
         return (logs.softplus(odds) - logs.softplus(odds - size)) / size
 
     def _generator_ratio(self, t: Array) -> Array:
         size, left = abs(self.theta), self._rise(1 - t)
         excess = left / self._rise(t)
         if self.theta < 0:
-            return (size * (1 - t) + np.log1p(np.exp(-size * t) * excess)) * self._rise(t) / size
-        excess = np.maximum(np.exp(-size * t) * excess, 1e-300)
-        return left * np.log1p(excess) / excess / size
+            return (size * (1 - t) + log1p(exp(-size * t) * excess)) * self._rise(t) / size
+        excess = np.maximum(exp(-size * t) * excess, 1e-300)
+        return left * log1p(excess) / excess / size
 
     def _kendall_tau(self) -> float:
         x = abs(self.theta)

@@ -1,12 +1,10 @@
 import math
 
-import numpy as np
-from scipy.special import ndtr, ndtri
-
 from engine.arrays import Array
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import Comonotone, Countermonotone, Independence
 from engine.copulas.elliptical import Elliptical
+from engine.numerics.elementary import log, ndtr, ndtri
 from engine.numerics.normal import bivariate_normal_cdf
 from engine.recipes import register
 
@@ -33,7 +31,7 @@ class Gaussian(Elliptical):
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         y = ndtri(v)
-        return (y * y - ((y - self.rho * ndtri(u)) / self._spread) ** 2) / 2 - np.log(self._spread)
+        return (y * y - ((y - self.rho * ndtri(u)) / self._spread) ** 2) / 2 - log(self._spread)
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
         return ndtr((ndtri(v) - self.rho * ndtri(u)) / self._spread)

@@ -8,6 +8,7 @@ from engine.copulas.archimedean import Archimedean
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import limit_at
 from engine.copulas.extreme_value import ExtremeValue, power_norm
+from engine.numerics.elementary import exp, expm1, log, log1p
 from engine.numerics.roots import newton
 from engine.parameters import parameter
 from engine.recipes import register
@@ -33,48 +34,48 @@ class Gumbel(ExtremeValue, Archimedean):
         return limit_at(self.theta - 1)
 
     def _generator(self, u: Array) -> tuple[Array, Array]:
-        x = -np.log(u)
-        return self.theta * np.log(x), math.log(self.theta) + (self.theta - 1) * np.log(x) + x
+        x = -log(u)
+        return self.theta * log(x), math.log(self.theta) + (self.theta - 1) * log(x) + x
 
     def _inverse(self, s: Array) -> Array:
-        return np.exp(-np.exp(s / self.theta))
+        return exp(-exp(s / self.theta))
 
     def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
-        x, bend = np.exp(s / self.theta), 1 - 1 / self.theta
+        x, bend = exp(s / self.theta), 1 - 1 / self.theta
         return -x - bend * s - math.log(self.theta), x / self.theta + bend
 
     def _log_frailty(self, first: Array, second: Array) -> Array:
         """A positive stable variable (Kanter, 1975)."""
         alpha, angle = 1 / self.theta, np.pi * ndtr(first)
-        rest = np.log(np.sin((1 - alpha) * angle) / -log_ndtr(second))
-        return np.log(np.sin(alpha * angle)) + ((1 - alpha) * rest - np.log(np.sin(angle))) / alpha
+        rest = log(np.sin((1 - alpha) * angle) / -log_ndtr(second))
+        return log(np.sin(alpha * angle)) + ((1 - alpha) * rest - log(np.sin(angle))) / alpha
 
     def _exponent(self, x: Array, y: Array) -> Array:
         return power_norm(x, y, self.theta)
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
-        x = -np.log(u)
-        norm = self._exponent(x, -np.log(v))
-        return np.exp(x - norm + (self.theta - 1) * np.log(x / norm))
+        x = -log(u)
+        norm = self._exponent(x, -log(v))
+        return exp(x - norm + (self.theta - 1) * log(x / norm))
 
     def _hfunc2(self, u: Array, v: Array) -> Array:
         return self._hfunc1(v, u)
 
     def _logpdf(self, u: Array, v: Array) -> Array:
-        x, y, excess = -np.log(u), -np.log(v), self.theta - 1
+        x, y, excess = -log(u), -log(v), self.theta - 1
         norm = self._exponent(x, y)
-        return x + y - norm + excess * np.log(x * y / norm**2) + np.log1p(excess / norm)
+        return x + y - norm + excess * log(x * y / norm**2) + log1p(excess / norm)
 
     def _hinv1(self, u: Array, p: Array) -> Array:
         def shortfall(rise: Array, x: Array, depth: Array) -> tuple[Array, Array]:
             """-log(h / p) and its slope, where `rise` is log(ℓ / x)."""
-            gain = x * np.expm1(rise)
+            gain = x * expm1(rise)
             return gain + excess * rise - depth, gain + x + excess
 
-        x, depth, excess = -np.log(u), -np.log(p), self.theta - 1
-        bound = np.minimum(depth / (x + excess), np.log1p(depth / x))
+        x, depth, excess = -log(u), -log(p), self.theta - 1
+        bound = np.minimum(depth / (x + excess), log1p(depth / x))
         rise = newton(shortfall, np.zeros_like(x), bound, x, depth)
-        return np.exp(-x * np.exp(rise + np.log(-np.expm1(-self.theta * rise)) / self.theta))
+        return exp(-x * exp(rise + log(-expm1(-self.theta * rise)) / self.theta))
 
     def _kendall_tau(self) -> float:
         return 1 - 1 / self.theta

@@ -7,6 +7,7 @@ from engine.copulas import logs
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import limit_at
 from engine.copulas.joe_product import JoeProduct
+from engine.numerics.elementary import exp, expm1, log, log1p
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -35,19 +36,19 @@ class Joe(JoeProduct):
         return self.theta, 1.0
 
     def _generator(self, u: Array) -> tuple[Array, Array]:
-        log_rest = np.log1p(-u)
+        log_rest = log1p(-u)
         size = logs.cloglog(self.theta * log_rest)
-        return size, math.log(self.theta) + (self.theta - 1) * log_rest + np.exp(size)
+        return size, math.log(self.theta) + (self.theta - 1) * log_rest + exp(size)
 
     def _inverse(self, s: Array) -> Array:
-        return -np.expm1(logs.inverse_cloglog(s) / self.theta)
+        return -expm1(logs.inverse_cloglog(s) / self.theta)
 
     def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
-        size, power = np.exp(s), 1 - 1 / self.theta
+        size, power = exp(s), 1 - 1 / self.theta
         floor = np.maximum(size, 1e-20)
-        share = -np.expm1(-floor) / floor  # (1 - e^-φ) / φ
-        slope = -power * (s + np.log(share)) - size - math.log(self.theta)
-        return slope, size + power * np.exp(-size) / share
+        share = -expm1(-floor) / floor  # (1 - e^-φ) / φ
+        slope = -power * (s + log(share)) - size - math.log(self.theta)
+        return slope, size + power * exp(-size) / share
 
     def _corner_dependence(self) -> tuple[float, float, float, float]:
         return 0.0, 0.0, 2 - 2 ** (1 / self.theta), 0.0

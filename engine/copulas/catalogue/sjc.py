@@ -11,6 +11,7 @@ from engine.copulas.catalogue.bounds import Independence
 from engine.copulas.family import Family
 from engine.copulas.mixture import Mixture
 from engine.copulas.rotation import rotate
+from engine.numerics.elementary import exp, expm1, log, log1p
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -62,19 +63,19 @@ class SJC(Family):
 
     def _cdf(self, u: Array, v: Array) -> Array:
         plain, turned = self._halves
-        both = logs.log_add(_generator(turned, np.log(u))[0], _generator(turned, np.log(v))[0])
+        both = logs.log_add(_generator(turned, log(u))[0], _generator(turned, log(v))[0])
         either = logs.inverse_cloglog(logs.log_softplus(both) - math.log(turned.delta))
-        return (plain._cdf(u, v) + (u + v - np.exp(either / turned.theta))) / 2
+        return (plain._cdf(u, v) + (u + v - exp(either / turned.theta))) / 2
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
         plain, turned = self._halves
-        below = np.exp(_log_hfunc(plain, np.log1p(-u), np.log1p(-v)))
-        return (below - np.expm1(_log_hfunc(turned, np.log(u), np.log(v)))) / 2
+        below = exp(_log_hfunc(plain, log1p(-u), log1p(-v)))
+        return (below - expm1(_log_hfunc(turned, log(u), log(v)))) / 2
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         plain, turned = self._halves
-        first = _log_density(plain, np.log1p(-u), np.log1p(-v))
-        return logs.log_add(first, _log_density(turned, np.log(u), np.log(v))) - math.log(2)
+        first = _log_density(plain, log1p(-u), log1p(-v))
+        return logs.log_add(first, _log_density(turned, log(u), log(v))) - math.log(2)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return self._mixture.sample(n, rng)
@@ -97,7 +98,7 @@ def _generator(half: BB7, log_rest: Array) -> tuple[Array, Array]:
     size = logs.cloglog(half.theta * log_rest)
     scaled = size + math.log(half.delta)
     slope = math.log(half.theta * half.delta) + (half.theta - 1) * log_rest
-    return logs.log_expm1_exp(scaled), slope + np.exp(size) + np.exp(scaled)
+    return logs.log_expm1_exp(scaled), slope + exp(size) + exp(scaled)
 
 
 def _log_hfunc(half: BB7, rest_u: Array, rest_v: Array) -> Array:
@@ -110,4 +111,4 @@ def _log_density(half: BB7, rest_u: Array, rest_v: Array) -> Array:
     (size_u, slope_u), (size_v, slope_v) = _generator(half, rest_u), _generator(half, rest_v)
     both = logs.log_add(size_u, size_v)
     slope, fall = half._inverse_slope(both)
-    return (slope + slope_u) + (slope_v - both) + np.log(fall)
+    return (slope + slope_u) + (slope_v - both) + log(fall)

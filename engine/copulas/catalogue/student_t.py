@@ -7,18 +7,23 @@ from engine.arrays import Array
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.gaussian import Gaussian
 from engine.copulas.elliptical import Elliptical
+from engine.numerics.elementary import exp, log, log1p
 from engine.numerics.student import (
     angle_cdf,
     angle_normaliser,
     angle_quantile,
     log_cosh_and_tanh,
-    owens_t,
 )
+from engine.numerics.student_wedges import owens_t, whole_wedge
 from engine.parameters import parameter
 from engine.recipes import register
 
 # The log of a ratio of scores is cut here, so that its square stays finite.
 _VAST = 300.0
+# Up to here a whole df's finite sum is the quicker, though it lacks the digits of the lower corner.
+_MOST_WHOLE_DF, _CORNER = 30, 0.01
+
+Wedge = tuple[Array, Array, Array]
 
 
 @register
@@ -44,24 +49,39 @@ class StudentT(Elliptical):
         return log_cosh_and_tanh(angle_quantile(p, self.df), self.df)
 
     def _cdf(self, u: Array, v: Array) -> Array:
+        if self.df % 1 or self.df > _MOST_WHOLE_DF:
+            return self._by_wedges(u, v)
+        x, y = self._wedges(u, v)
+        wedges = (whole_wedge(*x, int(self.df)) + whole_wedge(*y, int(self.df))) * (0.5 / math.pi)
+        rest = 0.5 * ((u < 0.5) != (v < 0.5)) if self.df % 2 else math.acos(self.rho) / math.tau
+        values = 0.5 * (u + v) - rest - wedges
+        if (corner := (u < _CORNER) & (v < _CORNER)).any():
+            values[corner] = self._by_wedges(*(p[corner] for p in np.broadcast_arrays(u, v)))
+        return values
+
+    def _by_wedges(self, u: Array, v: Array) -> Array:
+        x, y = self._wedges(u, v)
+        first = owens_t(*x, np.minimum(u, 1 - u), self.df)
+        second = owens_t(*y, np.minimum(v, 1 - v), self.df)
+        return 0.5 * (u + v - ((u < 0.5) != (v < 0.5))) - first - second
+
+    def _wedges(self, u: Array, v: Array) -> tuple[Wedge, Wedge]:
         (size_x, tanh_x), (size_y, tanh_y) = self._score(u), self._score(v)
         # Owen's formula divides by each score, and is continuous through 0.
-        tanh_x, tanh_y = np.where(u == 0.5, 1e-100, tanh_x), np.where(v == 0.5, 1e-100, tanh_y)
-        ratio = tanh_y / tanh_x * np.exp(np.clip(size_y - size_x, -_VAST, _VAST))
+        tanh_x, tanh_y = tanh_x + 1e-100 * (u == 0.5), tanh_y + 1e-100 * (v == 0.5)
+        ratio = tanh_y / tanh_x * exp(np.clip(size_y - size_x, -_VAST, _VAST))
         slope_x, slope_y = (ratio - self.rho) / self._spread, (1 / ratio - self.rho) / self._spread
-        first = owens_t(size_x, tanh_x, np.minimum(u, 1 - u), slope_x, self.df)
-        second = owens_t(size_y, tanh_y, np.minimum(v, 1 - v), slope_y, self.df)
-        return (u + v - (ratio < 0)) / 2 - first - second
+        return (size_x, tanh_x, slope_x), (size_y, tanh_y, slope_y)
 
     def _residual(self, tanh_x: Array, tanh_y: Array, log_growth: Array) -> Array:
         """The sinh of y's angle given x, which has one more degree of freedom."""
-        return (tanh_y * np.exp(np.minimum(log_growth, _VAST)) - self.rho * tanh_x) / self._spread
+        return (tanh_y * exp(np.minimum(log_growth, _VAST)) - self.rho * tanh_x) / self._spread
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         (size_x, tanh_x), (size_y, tanh_y) = self._score(u), self._score(v)
         df, growth = self.df, size_y - size_x
         residual = self._residual(tanh_x, tanh_y, growth)
-        spread = np.log1p(residual**2) / 2 + np.maximum(growth - _VAST, 0)
+        spread = log1p(residual**2) / 2 + np.maximum(growth - _VAST, 0)
         constant = math.log(angle_normaliser(df) / angle_normaliser(df + 1) / self._spread)
         return constant + growth + df * size_y - (df + 2) * spread
 
@@ -72,8 +92,8 @@ class StudentT(Elliptical):
     def _hinv1(self, u: Array, p: Array) -> Array:
         (size_x, tanh_x), residual = self._score(u), np.sinh(angle_quantile(p, self.df + 1))
         scaled = self.rho * tanh_x + self._spread * residual
-        log_size = np.log(np.abs(scaled)) + size_x
-        y = np.arcsinh(np.exp(np.minimum(log_size, _VAST))) + np.maximum(log_size - _VAST, 0)
+        log_size = log(np.abs(scaled)) + size_x
+        y = np.arcsinh(exp(np.minimum(log_size, _VAST))) + np.maximum(log_size - _VAST, 0)
         return angle_cdf(np.copysign(y, scaled), self.df)
 
     def _corner_dependence(self) -> tuple[float, float, float, float]:

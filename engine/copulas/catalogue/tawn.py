@@ -1,7 +1,5 @@
 import math
 
-import numpy as np
-
 from engine.arrays import Array
 from engine.copulas import logs
 from engine.copulas.base import Copula
@@ -9,6 +7,7 @@ from engine.copulas.catalogue.bounds import Independence
 from engine.copulas.catalogue.gumbel import Gumbel
 from engine.copulas.catalogue.marshall_olkin import MarshallOlkin
 from engine.copulas.extreme_value import ExtremeValue, power_norm
+from engine.numerics.elementary import exp, log
 from engine.parameters import parameter
 from engine.recipes import register
 
@@ -51,11 +50,11 @@ class Tawn(ExtremeValue):
         return (1 - self.psi1) * x + (1 - self.psi2) * y + linked
 
     def _lean(self, x: Array, y: Array) -> Array:
-        return self.theta * np.log(self.psi2 * y / (self.psi1 * x))
+        return self.theta * log(self.psi2 * y / (self.psi1 * x))
 
     def _log_slope(self, share: float, lean: Array) -> Array:
         linked = math.log(share) - (1 - 1 / self.theta) * logs.softplus(lean)
-        return linked if share == 1 else np.log(1 - share + np.exp(linked))
+        return linked if share == 1 else log(1 - share + exp(linked))
 
     def _log_slope_x(self, x: Array, y: Array) -> Array:
         return self._log_slope(self.psi1, self._lean(x, y))
@@ -65,4 +64,4 @@ class Tawn(ExtremeValue):
 
     def _log_twist(self, x: Array, y: Array) -> Array:
         theta, lean = self.theta, self._lean(x, y)
-        return np.log((theta - 1) * self.psi1 / y) + lean - (2 - 1 / theta) * logs.softplus(lean)
+        return log((theta - 1) * self.psi1 / y) + lean - (2 - 1 / theta) * logs.softplus(lean)
