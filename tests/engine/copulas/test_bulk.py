@@ -19,9 +19,10 @@ def test_compiled_and_plain_kernels_agree(copula, method):
     plain = getattr(copula, method)(U, V)
     with job_of(BULK_POINTS):
         fused = getattr(copula, method)(U, V)
-    # A search for a quantile compares probabilities, which near 1 have few digits to spare.
-    slack = {"logpdf": 1e-8, "hinv1": 1e-12 + 1e-15 / (1 - V + (V == 1))}.get(method, 1e-12)
-    assert np.isclose(fused, plain, rtol=1e-9, atol=slack).all()
+    agree = np.isclose(fused, plain, rtol=1e-9, atol=1e-8 if method == "logpdf" else 1e-12)
+    if method == "hinv1":  # a search cannot tell apart quantiles whose levels differ by rounding
+        agree |= np.abs(copula.hfunc1(U, fused) - copula.hfunc1(U, plain)) < 1e-14
+    assert agree.all()
 
 
 @pytest.mark.parametrize("df", [1, 2, 3, 4, 9, 30])
