@@ -70,7 +70,7 @@ def openings(x: Any, market: Any) -> Iterator[Opening]:
 
 def _no_page(x: object) -> cs.InputError:
     advice = "Give a copula, a fit, a model, a market or a product."
-    return cs.InputError(f"No page opens a {type(x).__name__}. {advice}", "x")
+    return cs.InputError(f"No page opens this {type(x).__name__}. {advice}", "x")
 
 
 def _contract_and_market(x: Any, market: Any, kind: type) -> tuple[Any, Any]:
@@ -135,7 +135,7 @@ def _fields(x: Value) -> Keys:
 
 
 def _many(model: cs.CopulaN, names: tuple[str, ...]) -> Opening:
-    known = {"EUR", *(name[-3:] for name in cs.ecb_rates())}
+    known = {"EUR", *(str(name)[-3:] for name in cs.ecb_rates())}
     if not names or not all(re.fullmatch("({0})/({0})".format("|".join(known)), n) for n in names):
         names = tuple(map("/".join, itertools.combinations(_STAND_INS.split(), 2)))[: model.dim]
     if len(names) < model.dim:

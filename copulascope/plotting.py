@@ -46,8 +46,8 @@ def plot(x: Any, *, theme: str = "light", **options: Any) -> "Figure":
     panel = standard_panel(x, **options)
     if panel is None:
         raise InputError(
-            f"A {type(x).__name__} has no figure. Give a copula, a fit, a law, a filter's path, a "
-            "backtest or another of the kinds that help(cs.plot) lists.",
+            f"This {type(x).__name__} has no figure. Give a copula, a fit, a law, a filter's "
+            "path, a backtest or another of the kinds that help(cs.plot) lists.",
             "x",
         )
     figure = Figure(decoded(panel.render(THEMES[theme])["figure"]))

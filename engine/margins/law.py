@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
@@ -17,6 +18,7 @@ from engine.arrays import (
     as_result,
     keeps_labels,
 )
+from engine.display import tabulated
 from engine.margins.scores import Scores
 from engine.numerics.normal import normal_pdf
 from engine.parameters import Domain
@@ -26,6 +28,7 @@ LEVELS = Domain.of("[1e-9, 0.999999999]")
 LEVEL_ADVICE = "For the 99% level, give 0.99."
 
 
+@tabulated()
 class Law(Value):
     """A margin. Arguments broadcast like numpy's; scalars in, floats out.
 
@@ -99,6 +102,14 @@ class Law(Value):
         levels = _checked_levels(level)
         found = [self._shortfall(one) for one in levels.ravel().tolist()]
         return as_result(np.reshape(found, levels.shape))
+
+    def summary(self) -> pd.DataFrame:
+        """Its moments where they exist, its median, and its losses at the 95% and 99% levels."""
+        rows = {"mean": self.mean(), "standard deviation": self.std(), "median": self.median()}
+        for level in (0.95, 0.99):
+            rows[f"{level:.0%} VaR"] = self.value_at_risk(level)
+            rows[f"{level:.0%} shortfall"] = self.expected_shortfall(level)
+        return pd.DataFrame({"value": pd.Series(rows).dropna()})
 
     def support(self) -> tuple[float, float]:
         """An interval that holds all the probability."""
