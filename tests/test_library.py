@@ -92,6 +92,7 @@ RESULTS = {
     "greeks": (lambda: cs.sensitivities(cs.Everest(0.25), MARKET, effort=-1), False),
     "hedge": (lambda: cs.digital_hedge(cs.Altiplano(1, 0.9), MARKET, effort=-1), False),
     "outlook": (lambda: cs.outlook(cs.Autocall(1, 0.02, 0.7, 1, 0.6, 4), MARKET), False),
+    "law": (lambda: cs.convolve(cs.Clayton(2), cs.Margin("norm"), cs.Margin("t", 4)), True),
     "loss": (lambda: POOL.loss_law(5), True),
 }
 

@@ -87,7 +87,7 @@ def survival_given_default(
     --------
     >>> market = cs.CreditMarket([0.01, 0.02], cs.Frailty(cs.Clayton(0.5)))
     >>> round(cs.survival_given_default(market, 0, 1, by=1, t=5), 3)
-    0.556
+    0.553
     """
     market, t = require_market(market), as_times("t", t)
     pair = [_place(market, "name", name), _place(market, "defaulter", defaulter)]

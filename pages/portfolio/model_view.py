@@ -264,7 +264,5 @@ def draw_test(state: State) -> Result:
 
 def code_of_test(state: State) -> str:
     readings = {"Rows beyond the 1% region": "np.mean(fitted.length_chances() > 0.99)"}
-    return (
-        f"{returns_code(state)}{fit_code(state)}{printed(readings)}"
-        f"# The test: cs.goodness_of_fit(fitted, {state.replicates}).p_value"
-    )
+    readings["p-value"] = f"cs.goodness_of_fit(fitted, {state.replicates}).p_value"
+    return f"{returns_code(state)}{fit_code(state)}{printed(readings)}"

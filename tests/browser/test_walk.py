@@ -25,7 +25,7 @@ def test_every_page_fits_is_accessible_and_needs_no_other_host(
     tab.open("/").page.add_script_tag(path=AXE)
     for page in site().pages.values():
         if page.route != "/":
-            tab.page.get_by_role("navigation").get_by_text(page.title).click()
+            tab.page.get_by_role("navigation").get_by_text(page.title, exact=True).click()
         assert tab.settle().alerts() == [], page.route
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"]
         if viewport is LAPTOP:
