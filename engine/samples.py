@@ -117,11 +117,19 @@ def level_notes(names: Sequence[str], ranks: Sequence[np.ndarray]) -> tuple[str,
     levels = [n for n, r in zip(names, ranks, strict=True) if persistence(r) > PRICE_LIKE]
     if not levels or ranks[0].size < _FEWEST_TO_JUDGE or any(map(is_sorted, ranks)):
         return ()
+    who = " and ".join(levels) if len(levels) < 3 else listed(pd.Index(levels))
     return (
-        f"{' and '.join(levels)} move{'s' * (len(levels) == 1)} like price levels, each value near "
+        f"{who} move{'s' * (len(levels) == 1)} like price levels, each value near "
         "the one before. Levels that trend together look dependent even when they are not, and "
         "standard errors are far too small. Use returns, as from data_returns or pct_change().",
     )
+
+
+def notes_on_returns(sample: Sample) -> tuple[str, ...]:
+    """The sample's own notes, and one if prices were given for returns."""
+    moving = np.flatnonzero(np.ptp(sample.values, axis=0))
+    ranks = [np.searchsorted(np.sort(x), x) for x in sample.values.T[moving]]
+    return (*sample.notes, *level_notes([sample.names[k] for k in moving], ranks))
 
 
 def is_sorted(values: np.ndarray) -> bool:

@@ -15,6 +15,7 @@ from engine.pricing.engines.runs import Method, Quote
 from engine.pricing.models import BaseMarket
 from engine.pricing.pricer import Pricer, maturity_dates
 from engine.pricing.products.base import Product
+from engine.samples import warn
 
 # `price` spends a second or two on its tolerance, and up to half a minute on this one.
 _USABLE = 5e-4
@@ -87,6 +88,7 @@ def price(
     if isinstance(product, SelfPricing):
         return product.quote(market, method, effort, seed)
     pricer = Pricer.choose(product, market, method, 0 if effort is None else effort, seed)
+    _warn_of_percent(product, market)
     asked = Domain.of("(0, inf)").check("tolerance", tolerance)
     tolerance = asked * product.size(market.start)
     if effort is not None:
@@ -102,6 +104,15 @@ def price(
             second = price(product, market, "qmc", tolerance=asked, seed=seed)
             return min(quote, second, key=lambda found: found.error)
     return quote
+
+
+def _warn_of_percent(product: Product, market: BaseMarket) -> None:
+    level = getattr(product, product.level, 0)
+    if 20 <= level / market.start.max() <= 500:
+        warn(
+            f"{product.level} = {level:g} is far above today's prices. Levels are shares of the "
+            f"reference level: write {level / 100:g} for {level:g}%."
+        )
 
 
 def term_structure(

@@ -245,7 +245,7 @@ def historical_risk(returns: Any, weights: Any, level: float = 0.99) -> Portfoli
     worst, shares = np.sort(profits), np.clip(rows * tail - np.arange(rows), 0, 1) / (rows * tail)
     found["alone"] = 0.0 - worst[:, min(int(rows * tail + 1e-9), rows - 1)]
     found["shortfall_alone"] = 0.0 - worst @ shares
-    return _labelled(found, held, level, names, sample.notes)
+    return _labelled(found, held, level, names, samples.notes_on_returns(sample))
 
 
 def _labelled(
@@ -259,4 +259,6 @@ def _labelled(
     if names:
         for key in ("weights", "contributions", "contribution_errors", "alone", "shortfall_alone"):
             found[key] = pd.Series(found[key], pd.Index(names))
+    if level < 0.5:
+        notes = [*notes, f"A level of {level:g} looks at the gains. For the 99% VaR, give 0.99."]
     return PortfolioRisk(level=level, notes=tuple(notes), **found)

@@ -140,7 +140,7 @@ def backtest(
         pd.Series(losses, later.index, name="value_at_risk")
         for losses in (*np.hstack(parts), history.to_numpy()[window:])
     )
-    notes = (*sample.notes, *forecaster.notes(), *_surprises(later, moving))
+    notes = (*samples.notes_on_returns(sample), *forecaster.notes(), *_surprises(later, moving))
     rivals = {
         "constant": Backtest(later, constant, level),
         "history": Backtest(later, plain, level),

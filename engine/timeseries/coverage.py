@@ -12,7 +12,7 @@ from engine.display import tabulated
 from engine.errors import InputError
 from engine.parameters import Domain
 
-CHANCES = Domain.of("(0, 1)")
+_CHANCES = Domain.of("(0, 0.5]")
 BASEL_ROWS = 250
 
 
@@ -58,7 +58,8 @@ def coverage_tests(hits: Any, p: float) -> CoverageTests:
     >>> tests.breaches, round(tests.kupiec_p, 3), tests.zone
     (7, 0.019, 'yellow')
     """
-    p, values = CHANCES.check("p", p), samples.as_observations("hits", samples.oldest_first(hits))
+    p = _CHANCES.check("p", p, "It is the chance of a breach: 0.01 for a 99% VaR.")
+    values = samples.as_observations("hits", samples.oldest_first(hits))
     if values.ndim != 1 or not values.size or not np.isin(values, (0, 1)).all():
         raise InputError("hits must hold True or False, or 1 or 0, for each day.", "hits")
     days = values.astype(int)
