@@ -221,3 +221,12 @@ def _without_gaps(
     rows = counted(int(gaps.sum()), "row")
     note = f"Dropped {rows} with a missing value (NaN), at {listed(index[gaps])}."
     return Sample(values[~gaps], index[~gaps], names, (*notes, note))
+
+
+def in_order(name: str, values: Any, index: pd.Index | None, of: str) -> Any:
+    """A Series in the order of `index`, the labels of the argument `of`."""
+    if index is None or not isinstance(values, pd.Series) or values.index.equals(index):
+        return values
+    if not values.index.is_unique or set(values.index) != set(index):
+        raise InputError(f"{name} is not labelled with the same names as {of}.", name)
+    return values.loc[index]

@@ -26,6 +26,7 @@ from engine.multivariate import CopulaN
 from engine.parameters import Domain, keyword, parameter
 from engine.pricing import DECIMAL_ADVICE
 from engine.recipes import register
+from engine.samples import in_order
 from engine.values import Value
 
 MAX_NAMES = 1000
@@ -77,13 +78,13 @@ class CreditMarket(Value):
             for h in hazards
         )
         self._set("hazards", tuple(checked))
-        recoveries = _in_order("recovery", self.recovery, index)
+        recoveries = in_order("recovery", self.recovery, index, "hazards")
         recoveries = numbers_in("recovery", recoveries, RECOVERIES, RECOVERY_ADVICE)
         if len(as_list(self.recovery)) != 1:
             self._one_each("recovery", recoveries)
         self._set("recovery", recoveries[0] if len(set(recoveries)) == 1 else recoveries)
         if self.notionals is not None:
-            notionals = _in_order("notionals", self.notionals, index)
+            notionals = in_order("notionals", self.notionals, index, "hazards")
             notionals = numbers_in("notionals", notionals, "(0, 1e18]")
             self._set("notionals", self._one_each("notionals", notionals))
         if names is not None:
@@ -168,12 +169,3 @@ def require_market(market: object) -> CreditMarket:
     if not isinstance(market, CreditMarket):
         raise InputError(f"market must be a CreditMarket, not {market!r:.60}.", "market")
     return market
-
-
-def _in_order(name: str, values: Any, index: pd.Index | None) -> Any:
-    """A Series is matched to labelled hazards by its labels."""
-    if index is None or not isinstance(values, pd.Series) or values.index.equals(index):
-        return values
-    if not values.index.is_unique or set(values.index) != set(index):
-        raise InputError(f"{name} is not labelled with the same names as hazards.", name)
-    return values.loc[index]

@@ -35,7 +35,8 @@ class Joint(Value):
     ----------
     copula : Copula or CopulaN
     margins : list, or dictionary by name
-        Laws of this package or of scipy.stats, continuous or discrete.
+        Laws of this package or of scipy.stats, continuous or discrete, in the order of the
+        copula's variables.
     names : list of str, optional
         With names, samples are DataFrames, and columns and weights are matched by name.
 

@@ -49,8 +49,8 @@ def market_from_data(
         raise InputError(f"A market has at most {MAX_ASSETS} assets, not {len(used)}.", "series")
     if others := [name for name, how in used.items() if how != "log"]:
         raise InputError(
-            f"{others[0]} is not used as a price, so it has no volatility to price with. Leave it "
-            "out or, if it is a price, use its log returns.",
+            f"{others[0]} is not used as a price, so it has no volatility to price with. Give its "
+            "prices, or leave it out. If it is a price, set its changes to log.",
             "series",
         )
     return _fitted(table, tuple(used), start, end, family, steps_per_year)

@@ -1,5 +1,6 @@
 """Slips of habit that would otherwise give a plausible, wrong number."""
 
+import pandas as pd
 import pytest
 
 import copulascope as cs
@@ -23,3 +24,8 @@ def test_a_level_and_its_tail_are_not_confused():
 def test_levels_typed_in_percent_get_a_warning(product):
     with pytest.warns(cs.DataWarning, match="write 0.6 for 60%"):
         cs.price(product, cs.Market((0.2, 0.2), cs.Gaussian(0.5)), effort=-1)
+
+
+def test_a_market_matches_its_series_by_label():
+    vols, dividends = pd.Series({"a": 0.1, "b": 0.3}), pd.Series({"b": 0.0, "a": 0.05})
+    assert cs.Market(vols, cs.Gaussian(0.2), dividends=dividends).dividends == (0.05, 0.0)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Array
 from engine.caching import cached
@@ -23,6 +24,7 @@ from engine.pricing.models.nig_returns import NIGReturns
 from engine.pricing.models.smile import Smile, SmileFit
 from engine.pricing.products.paths import PricePaths
 from engine.recipes import register
+from engine.samples import in_order
 from engine.supervision import checkpoint
 
 _BLOCK_STEPS = 2**20
@@ -64,6 +66,10 @@ class Market(BaseMarket):
     uncoupled_name = "Independent"
 
     def _validate(self) -> None:
+        for name in ("dividends", "spots") if isinstance(self.vols, pd.Series) else ():
+            given = getattr(self, name)
+            if isinstance(given, pd.Series) and set(given.index) == set(self.vols.index):
+                self._set(name, in_order(name, given, self.vols.index, "vols"))
         vols = (
             vol if isinstance(vol, Smile | NIGReturns) else _VOLS.check("vols", vol, DECIMAL_ADVICE)
             for vol in listed("vols", self.vols)
