@@ -17,7 +17,7 @@ from engine.numerics.roots import solve_increasing
 
 FAMILIES = (Clayton, Gumbel, Frank, Joe, AMH)
 # A whole-numbered frailty is taken value by value this far, and as continuous beyond.
-_ATOMS = 512
+_POINT_MASSES = 512
 
 
 class FrailtyLaw(NamedTuple):
@@ -29,7 +29,7 @@ class FrailtyLaw(NamedTuple):
 
 @cached
 def frailty_law(copula: Copula) -> FrailtyLaw:
-    theta, k = copula.theta, np.arange(1, _ATOMS + 1)  # type: ignore[attr-defined]
+    theta, k = copula.theta, np.arange(1, _POINT_MASSES + 1)  # type: ignore[attr-defined]
     if isinstance(copula, Clayton):
         return FrailtyLaw(lambda z: _log_gamma(1 / theta, z))
     if isinstance(copula, Gumbel):
@@ -40,7 +40,7 @@ def frailty_law(copula: Copula) -> FrailtyLaw:
         tails, shift = np.cumprod(1 - 1 / (theta * k)), (1 - 1 / theta) / 2
 
         def beyond(tail: Array) -> Array:
-            size = math.log(_ATOMS + shift) + theta * np.log(tails[-1] / tail)
+            size = math.log(_POINT_MASSES + shift) + theta * np.log(tails[-1] / tail)
             return size + np.log1p((0.5 - shift) * np.exp(-size))
 
         return _whole(tails, beyond)
@@ -90,7 +90,7 @@ def _logarithmic_series(theta: float, k: np.ndarray) -> FrailtyLaw:
         x = log_size + log_rate
         return np.where(x < -40, -x - np.euler_gamma, special.exp1(np.exp(x))) / theta
 
-    first = math.log(_ATOMS + 0.5)
+    first = math.log(_POINT_MASSES + 0.5)
     masses = np.exp(-math.exp(log_rate) * k) / (k * theta)
     tails = np.append(np.cumsum(masses[:0:-1])[::-1], 0) + tail_at(np.array(first))
     tails = np.maximum(1 - np.cumsum(masses), 0) if tails[-1] > 1e-6 else tails
@@ -104,7 +104,7 @@ def _whole(tails: Array, beyond: Callable[[Array], Array]) -> FrailtyLaw:
 
     def log_quantile(z: Array) -> Array:
         count = np.searchsorted(steps, z)
-        found, far = np.log(count + 1.0), count == _ATOMS
+        found, far = np.log(count + 1.0), count == _POINT_MASSES
         if far.any():
             found[far] = beyond(special.ndtr(-z[far]))
         return found

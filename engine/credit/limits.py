@@ -101,7 +101,7 @@ class LargePool:
         sound &= adjusted <= np.fmin.accumulate(np.where(sound, adjusted, np.nan)[::-1])[::-1]
         return 1 - self._cdf(x, polish=False), np.where(sound, adjusted, np.nan)
 
-    def atoms(self) -> tuple[Array, Array]:
+    def point_masses(self) -> tuple[Array, Array]:
         """The law as many values and their chances."""
         cells = self._cells
         return self._loss((cells.z[1:] + cells.z[:-1]) / 2), cells.mass

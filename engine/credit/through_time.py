@@ -179,7 +179,7 @@ def _on_grid(shares: Array, masses: Array, size: int) -> Array:
 
 @cached
 def _year(model: FactorModel, p: float) -> tuple[Array, Array]:
-    shares, masses = LargePool(model, np.array([p]), np.ones(1), np.zeros(1), 1.0).atoms()
+    shares, masses = LargePool(model, np.array([p]), np.ones(1), np.zeros(1), 1.0).point_masses()
     return shares * (p / max(float(shares @ masses), 1e-300)), masses
 
 

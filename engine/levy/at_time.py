@@ -40,27 +40,27 @@ class Events(NamedTuple):
 def _events(process: JumpProcess, t: float, grain: Grain) -> Events:
     jumps = bands(process, t, grain.cells)
     counts, signs = t * jumps.rates, {side.sign for side in jumps.sides}
-    inversion, atom = Inversion(jumps.means, counts, grain, 3e-4), math.exp(-counts.sum())
+    inversion, at_rest = Inversion(jumps.means, counts, grain, 3e-4), math.exp(-counts.sum())
     # Seven digits are plenty, unless jumps are very rare or very many.
     rough = bool(0.05 < counts.sum() < 1e4)
     waves = jumps.transform(inversion.frequencies, rough)
-    moving = (np.exp(waves @ counts) - atom) / -math.expm1(-counts.sum())
+    moving = (np.exp(waves @ counts) - at_rest) / -math.expm1(-counts.sum())
     grid = inversion.points(signs, 80)
     shares = np.maximum.accumulate(0.5 + (inversion.below(grid, rough) @ moving).real)
     wanted = _SHARES if grain == FINE else _SHARES[::2]
     x = np.interp(wanted[(shares[0] < wanted) & (shares[-1] > wanted)], shares, grid)
-    x = np.sort(np.append(x, [0.0, 0.0])) if atom > 1e-7 else x
+    x = np.sort(np.append(x, [0.0, 0.0])) if at_rest > 1e-7 else x
     rows = inversion.below(x, rough)
-    # The second 0 is the first value that takes in the atom.
+    # The second 0 is the first value that takes in the point mass.
     reached = (x > 0) | ((x == 0) & (np.diff(x, prepend=np.nan) == 0))
     rows = np.column_stack([rows, np.full(x.size, 0.5), reached - 0.5 - rows.sum(axis=1).real])
     factors = np.vstack([waves, np.zeros(counts.size), -np.ones(counts.size)])
-    if len(signs) == 1 and atom > 1e-7:
-        # The atom is at one end of the law, so its edges need no frequencies.
+    if len(signs) == 1 and at_rest > 1e-7:
+        # The point mass is at one end of the law, so its edges need no frequencies.
         rows[x == 0] = 0
         rows[x == 0, -2:] = [[0, 0], [0, 1]] if signs == {1} else [[1, -1], [1, 0]]
     if signs == {1} and shares[0] > 0.01:
-        factors, rows = _with_smallest(factors, rows, counts, atom, shares[0])
+        factors, rows = _with_smallest(factors, rows, counts, at_rest, shares[0])
     exponents = factors @ counts
     chances = (rows @ np.exp(exponents)).real
     order = np.argsort(chances, kind="stable")
@@ -68,10 +68,10 @@ def _events(process: JumpProcess, t: float, grain: Grain) -> Events:
 
 
 def _with_smallest(
-    factors: np.ndarray, rows: np.ndarray, counts: Array, atom: float, unresolved: float
+    factors: np.ndarray, rows: np.ndarray, counts: Array, at_rest: float, unresolved: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Add values too small for the frequencies. So spread out, a sum is its largest jump."""
-    depths = -np.log(atom + (1 - atom) * _SHARES[unresolved - 0.003 > _SHARES])
+    depths = -np.log(at_rest + (1 - at_rest) * _SHARES[unresolved - 0.003 > _SHARES])
     barred = np.clip((depths[:, None] - (np.cumsum(counts) - counts)) / counts, 0, 1)
     wider = np.pad(rows, ((0, depths.size), (0, depths.size)))
     wider[len(rows) :, len(factors) :] = np.eye(depths.size)
@@ -127,7 +127,7 @@ def checkerboard(masses: Array) -> Tabulated:
     return Tabulated(table, table[:, -1].copy(), table[-1].copy())
 
 
-class Board(Checkerboard):
+class JumpBoard(Checkerboard):
     """A checkerboard with a recipe, whose table is worked out when it is first needed."""
 
     def _tabulated(self) -> Tabulated:

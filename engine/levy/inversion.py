@@ -2,7 +2,7 @@
 
 The inversion (Gil-Pelaez, 1951) runs over frequencies spaced evenly in their logarithm, and each
 point x uses them up to a fixed multiple of 1 / x. So one grid serves a rare jump of any size, a
-tail with no mean and the near-normal sum of millions. The atom at 0 is taken out first.
+tail with no mean and the near-normal sum of millions. The mass at 0 is taken out first.
 """
 
 import math

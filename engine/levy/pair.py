@@ -138,8 +138,8 @@ def sketched_total(pair: JumpPair, level: float, t: float = 1.0) -> total.Total:
     )
 
 
-class JumpCopula(at_time.Board):
-    """A checkerboard of about 100 cells a side. An atom at 0 is spread evenly over its ranks."""
+class JumpCopula(at_time.JumpBoard):
+    """A checkerboard of about 100 cells a side. The mass at 0 is spread over its ranks."""
 
     call = "jump_copula"
 
@@ -181,7 +181,7 @@ class JumpCopula(at_time.Board):
             return 0.0
         (board, moved), u = self._at(grain), np.linspace(0, 1, 42)
         gap = np.abs(board.cdf(u[:, None], u) - self._at(coarser)[0].cdf(u[:, None], u)).max()
-        # Between nodes, a cell's mass may lie anywhere in it; only the atoms' is truly spread.
+        # Between nodes, a cell's mass may lie anywhere in it; only a point mass is truly spread.
         cells = board.masses * np.outer(*(np.diff(edges) < 0.02 for edges in board.edges))
         return float(gap + moved + cells.max() / 4)
 

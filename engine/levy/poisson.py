@@ -9,7 +9,7 @@ from engine.arrays import Array, Seed, as_generator
 from engine.caching import cached
 from engine.copulas.checkerboard import Tabulated
 from engine.errors import InputError
-from engine.levy.at_time import Board, checkerboard
+from engine.levy.at_time import JumpBoard, checkerboard
 from engine.levy.pair import TIMES
 from engine.levy.series import MOST_JUMPS, Jumps, require_few
 from engine.parameters import parameter
@@ -109,7 +109,7 @@ def _counts(pair: PoissonPair, t: float) -> tuple[Array, Array, Array]:
     return i, j, (across * _chances(k, both)) @ up.T
 
 
-class PoissonCopula(Board):
+class PoissonCopula(JumpBoard):
     call = "poisson_copula"
 
     pair: PoissonPair

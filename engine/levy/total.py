@@ -81,8 +81,10 @@ class Total:
         x, y = bands(first, t, grain.cells), bands(second, t, grain.cells)
         common = joint_rates(copula, x, y)
         both = (across.real @ common + 1j * (across.imag @ common)) * up
-        self.atom = math.exp(-t * (x.rates.sum() + y.rates.sum() - common.sum()))
-        self.moving = np.exp(t * (across @ x.rates + up @ y.rates + both.sum(axis=1))) - self.atom
+        self.at_rest = math.exp(-t * (x.rates.sum() + y.rates.sum() - common.sum()))
+        self.moving = (
+            np.exp(t * (across @ x.rates + up @ y.rates + both.sum(axis=1))) - self.at_rest
+        )
         self.mean = t * (first.mean() + second.mean())
         # The small jumps that the bands leave out count by their mean.
         self.drift = t * sum(
@@ -92,7 +94,7 @@ class Total:
 
     def sf(self, x: Array) -> Array:
         """The chance of a total above each x, which is well above 0."""
-        return (1 - self.atom) / 2 - (self.inversion.below(x - self.drift) @ self.moving).real
+        return (1 - self.at_rest) / 2 - (self.inversion.below(x - self.drift) @ self.moving).real
 
     def points(self, count: int) -> Array:
         return self.drift + self.inversion.points({1}, count)
@@ -111,7 +113,7 @@ class Total:
         return grid, self.sf(grid)
 
     def value_at_risk(self, tail: float) -> float:
-        if 1 - self.atom <= tail:
+        if 1 - self.at_rest <= tail:
             return 0.0
         grid, beyond = self._ladder
         if not (over := np.flatnonzero(beyond > tail)).size:
@@ -132,7 +134,9 @@ class Total:
         half, middle = (end - start) / 2, (end + start) / 2
         waves = 2 * np.sin(frequencies * half) / frequencies * np.exp(-1j * frequencies * middle)
         weights = inversion.taper(np.array([distance]))[0]
-        below = self.atom * end + (1 - self.atom) * half - weights @ (waves * self.moving).imag
+        below = (
+            self.at_rest * end + (1 - self.at_rest) * half - weights @ (waves * self.moving).imag
+        )
         return var, var + (self.mean - var + float(below)) / tail
 
 

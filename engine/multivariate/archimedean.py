@@ -15,7 +15,7 @@ from engine.errors import InputError
 from engine.multivariate import nested_draws
 from engine.multivariate.base import CopulaN, Order, pair_scores
 from engine.multivariate.correlation import MAX_DIM
-from engine.multivariate.diagrams import Diagram, Link
+from engine.multivariate.diagrams import Branch, Diagram
 from engine.multivariate.nesting import KERNELS, Node, log_derivative
 from engine.numerics.score_tables import normal_scores
 from engine.parameters import Domain, parameter
@@ -141,7 +141,7 @@ class ArchimedeanN(_Tree):
         return self.replace(c=parts[0])
 
     def diagrams(self, names: Sequence[str]) -> list[Diagram]:
-        links = [Link(self.dim, k, 0, "Every pair") for k in range(self.dim)]
+        links = [Branch(self.dim, k, 0, "Every pair") for k in range(self.dim)]
         return [Diagram("One copula for every pair", [*names, ""], links)]
 
     def scores(self, normals: Array) -> Array:
@@ -308,7 +308,7 @@ class NestedArchimedean(_Tree):
             label = "All" if part == 0 else ", ".join(names[k] for k in node.variables)
             for child in node.children:
                 end = child if isinstance(child, int) else self.dim + nodes.index(child)
-                links.append(Link(self.dim + part, end, part, label))
+                links.append(Branch(self.dim + part, end, part, label))
         return [Diagram("The nested tree", [*names, *[""] * len(nodes)], links)]
 
     @property

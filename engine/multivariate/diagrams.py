@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import shortest_path
 from engine.arrays import Array
 
 
-class Link(NamedTuple):
+class Branch(NamedTuple):
     """A line between two nodes. `part` is its copula's place in the model's `parts()`."""
 
     start: int
@@ -21,7 +21,7 @@ class Link(NamedTuple):
 class Diagram(NamedTuple):
     title: str
     nodes: list[str]
-    links: list[Link]
+    links: list[Branch]
 
     def positions(self) -> Array:
         """A point in the unit square for each node. The longer of depth and breadth runs down."""

@@ -15,7 +15,7 @@ from engine.copulas.base import Quantity, require_copula
 from engine.errors import InputError
 from engine.multivariate.base import CopulaN, Order
 from engine.multivariate.correlation import MAX_DIM
-from engine.multivariate.diagrams import Diagram, Link
+from engine.multivariate.diagrams import Branch, Diagram
 from engine.multivariate.pairs import shifted, transposed
 from engine.numerics.quadrature import crowded_ends
 from engine.numerics.score_tables import normal_scores
@@ -103,7 +103,7 @@ class FactorCopula(CopulaN):
         return part, max(others, key=lambda k: abs(self.links[k].kendall_tau()))
 
     def diagrams(self, names: Sequence[str]) -> list[Diagram]:
-        links = [Link(self.dim, k, k, f"Factor, {name}") for k, name in enumerate(names)]
+        links = [Branch(self.dim, k, k, f"Factor, {name}") for k, name in enumerate(names)]
         return [Diagram("Links to the factor", [*names, "Factor"], links)]
 
     @property

@@ -15,7 +15,7 @@ from engine.copulas.checkerboard import Tabulated
 from engine.errors import InputError
 from engine.multivariate import vine_json
 from engine.multivariate.base import CopulaN, Order
-from engine.multivariate.diagrams import Diagram, Link
+from engine.multivariate.diagrams import Branch, Diagram
 from engine.multivariate.pairs import shifted, transposed
 from engine.multivariate.vine_structure import (
     Conditional,
@@ -149,7 +149,7 @@ class Vine(CopulaN):
             for part, edge in enumerate(self.edges):
                 if len(edge.given) == level:
                     start, end = (place[given | {k}] for k, given in edge.inputs)
-                    links.append(Link(start, end, part, edge.label(names)))
+                    links.append(Branch(start, end, part, edge.label(names)))
                     above[frozenset((edge.i, edge.j, *edge.given))] = edge.label(names).split(
                         " | "
                     )[0]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from components.controls import Choice, Seed, Slider, Toggle, clustering
 from components.controls.returns import returns_controls, write_names
+from components.controls.weights import Weights
 from components.page import Handover, Page, Preset
 from components.state import State
 from engine.timeseries import GARCH_MODELS, INNOVATIONS
@@ -11,7 +12,7 @@ from pages.dynamics import path_view
 from pages.dynamics.backtest_view import BACKTEST
 from pages.dynamics.forecast_view import FORECAST
 from pages.dynamics.increments import LINKS
-from pages.dynamics.inputs import Dials, Member, Model, Moment, Moved, OptionalCopula, Weights
+from pages.dynamics.inputs import Dials, Member, ModelChoice, Moment, Moved, OptionalCopula
 from pages.dynamics.lag_view import LAGS, MEASURES, MOST_LAGS
 from pages.dynamics.quantile_view import QUANTILES
 from pages.dynamics.serial import families
@@ -71,7 +72,7 @@ page = Page(
             views=_PAIRED,
             when=_many,
         ),
-        Model(
+        ModelChoice(
             "model", "Model", USUAL, lambda s: {t: t for t in offered(s)}, views=("path", *_RISK)
         ),
         Moment(
@@ -85,7 +86,7 @@ page = Page(
             play=True,
             views=("path",),
         ),
-        Weights("weights", "Weights", (), views=_RISK),
+        Weights("weights", "Weights", {}, views=_RISK),
         Choice("level", "Level", "0.99", _LEVELS, views=_RISK),
         Slider(
             "horizon",

@@ -3,6 +3,7 @@
 from typing import Any
 
 from components.controls.returns import returns_notes
+from components.controls.weights import held
 from components.figures import Axis, Chart, Later, Layer, Note, Number, Reading, Result, Rule, Table
 from components.figures.dynamics import RIVALS, backtest_chart, series_line, time_axis
 from components.figures.panels import Cell
@@ -19,7 +20,7 @@ _FEWEST_TESTED, _SHORTEST_WINDOW = 20, 100
 
 
 def _settings(state: State) -> tuple[Any, ...]:
-    return state.weights or None, float(state.level), state.window, state.refit
+    return held(state), float(state.level), state.window, state.refit
 
 
 @cached
@@ -100,7 +101,7 @@ def python(state: State) -> str:
         "Christoffersen's p": "run.tests.independence_p",
     }
     return f"""{Study.of(state, least=1).code}run = cs.backtest(
-    returns, {weights and list(weights)}, {", ".join(map(str, settings))},
+    returns, {list(weights)}, {", ".join(map(str, settings))},
     volatility={state.volatility!r}, innovations={state.innovations!r},
     model=cs.{variant.kind.__name__}{variant.options_code()},
 )

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from components.controls.returns import returns_notes
+from components.controls.weights import held
 from components.figures import Axis, Band, Chart, Later, Layer, Line, Note, Number, Reading, Result
 from components.figures.dated import position
 from components.figures.dynamics import TAU
@@ -53,7 +54,7 @@ def draw(state: State) -> Result:
     reach = next(reach for reach in _REACHES if reach >= state.horizon)
 
     def simulated(paths: tuple[int, int]) -> Result:
-        settings = state.weights or None, float(state.level), reach, paths[0], state.seed
+        settings = held(state), float(state.level), reach, paths[0], state.seed
         with stage(0, 2):
             risk = _risk(study, path.model, *settings).iloc[: state.horizon]
         with stage(1, 2):
@@ -134,7 +135,7 @@ def python(state: State) -> str:
     arguments, (i, j) = Study.of(state).margin_arguments, columns_of(state)
     readings = {label: f"risk[{key!r}][{h}]" for label, (key, h) in _cells(state.horizon).items()}
     readings["Next τ"] = f"path.pair(path.size, {i}, {j}).kendall_tau()"
-    settings = f"{list(state.weights) or None}, {state.level}, {state.horizon}, {_FULL[0]}"
+    settings = f"{list(held(state))}, {state.level}, {state.horizon}, {_FULL[0]}"
     return f"""{path_code(state)}\
 margins = [cs.fit_garch(returns[name], {arguments}) for name in returns]
 risk = cs.forecast_risk(path, margins, {settings}, rng={state.seed})

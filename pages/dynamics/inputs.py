@@ -15,7 +15,7 @@ from engine import Clayton, InputError, Interrupted
 from pages.dynamics.study import USUAL, chosen_fit, offered, variants
 
 
-class Model(Choice):
+class ModelChoice(Choice):
     def read(self, text: str, state: State) -> str:
         if text in variants(False) and text not in offered(state):
             state.tell(f"{text} joins two series only, so {USUAL} took its place.")
@@ -109,40 +109,6 @@ class Moment(Slider):
         label = row_label(index, min(row_of(state, len(index)), len(index) - 1))
         kind = "date" if len(label) == len("2008-10-24") else "text"
         return [*found, widgets.box(f"{self.key}:at", "Go to", label, kind)]
-
-
-class Weights(Control):
-    """A weight for each series in order, or none for equal weights."""
-
-    def read(self, text: str, state: State) -> tuple[float, ...]:
-        values = self._numbers(text)
-        if values and len(values) != len(state.series):
-            state.tell("The number of series has changed, so the weights are equal again.")
-            return ()
-        return values
-
-    def edit(self, value: Any, part: str, text: str, state: State) -> tuple[float, ...]:
-        values = self._numbers(text)
-        if len(values) not in (0, len(state.series)):
-            raise InputError(f"Give {len(state.series)} weights, as in 0.5, -0.5, or none.")
-        return values
-
-    def _numbers(self, text: str) -> tuple[float, ...]:
-        values = tuple(read_number("weight", word) for word in text.replace(",", " ").split())
-        if values and not (any(values) and all(abs(x) < 1e15 for x in values)):
-            raise InputError("The weights must be finite numbers, and not all 0.")
-        return values
-
-    def write(self, value: tuple[float, ...]) -> str:
-        return ", ".join(map(write_number, value))
-
-    def widgets(self, value: tuple[float, ...], state: State) -> list[Widget]:
-        equal = ", ".join(f"{1 / len(state.series):.4g}" for _ in state.series)
-        label = f"Weights of {', '.join(state.series):.60}"
-        return [widgets.box(self.key, label, self.write(value) or equal)]
-
-    def describe(self, value: tuple[float, ...], state: State) -> str:
-        return self.write(value) or "equal"
 
 
 class OptionalCopula(CopulaPicker):

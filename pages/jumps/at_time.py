@@ -19,7 +19,7 @@ FORMULA = r"""
 $$E\,e^{i(\omega X_t + \xi Y_t)}
 = \exp\Big(t\int \big(e^{i(\omega x + \xi y)} - 1\big)\,\nu(dx, dy)\Big)$$
 The Lévy copula gives the measure $\nu$ of the jumps, and Fourier inversion gives the joint law at
-$t$. A process that has not jumped yet is exactly 0, and that atom is spread evenly over its ranks.
+$t$. A process that has not jumped yet is exactly 0, and that mass is spread evenly over its ranks.
 With finite variances the copula tends to the Gaussian of correlation
 $$\rho = \int xy\,d\nu \Big/ \sqrt{\textstyle\int x^2 d\nu \int y^2 d\nu}.$$
 """

@@ -6,6 +6,7 @@ from typing import Any
 
 import engine as cs
 from components.controls.returns import returns_notes
+from components.controls.weights import held
 from components.figures import Note, Number
 from components.kept import kept
 from components.state import FixableError, State
@@ -20,7 +21,6 @@ from pages.portfolio.study import (
     model_of,
     returns_of,
 )
-from pages.portfolio.weights import held
 
 Given = tuple[int, float] | None
 

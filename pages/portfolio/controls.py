@@ -7,12 +7,12 @@ import engine as cs
 from components.controls import Choice, CopulaPicker, Slider
 from components.controls.base import read_number
 from components.controls.returns import returns_controls
+from components.controls.weights import Weights
 from components.state import State
 from engine.fitting import GROUPINGS, dendrogram
 from engine.margins import MARGINS
 from pages.portfolio.editing import Own, Part, Subject, subject
 from pages.portfolio.study import LINKED, TITLES, measured, returns_of
-from pages.portfolio.weights import Weights
 
 SERIES = tuple(f"EUR/{code}" for code in ("USD", "JPY", "GBP", "CHF", "AUD", "CAD", "NOK", "SEK"))
 MATRICES = {"tau": "Kendall's τ", "lower": "Lower tail", "upper": "Upper tail"}

@@ -14,7 +14,7 @@ _HORIZON = 5.0
 _PROCESS_VIEWS = ("paths", "copula", "times", "clock", "margins", "markov")
 
 
-class Model(NamedTuple):
+class ProcessKind(NamedTuple):
     title: str
     build: type[cs.Process]
     # Link key -> the argument that it sets.
@@ -22,23 +22,23 @@ class Model(NamedTuple):
 
 
 MODELS = {
-    "brownian": Model("Brownian motion", cs.BrownianMotion, {}),
-    "geometric": Model(
+    "brownian": ProcessKind("Brownian motion", cs.BrownianMotion, {}),
+    "geometric": ProcessKind(
         "Geometric Brownian motion", cs.GeometricBrownianMotion, {"mu": "mu", "sigma": "sigma"}
     ),
-    "ou": Model("Ornstein–Uhlenbeck", cs.OrnsteinUhlenbeck, {"alpha": "alpha"}),
-    "bridge": Model("Brownian bridge", cs.BrownianBridge, {"end": "T"}),
-    "power": Model("Power clock", cs.PowerClockBrownian, {"p": "p"}),
-    "gamma": Model(
+    "ou": ProcessKind("Ornstein–Uhlenbeck", cs.OrnsteinUhlenbeck, {"alpha": "alpha"}),
+    "bridge": ProcessKind("Brownian bridge", cs.BrownianBridge, {"end": "T"}),
+    "power": ProcessKind("Power clock", cs.PowerClockBrownian, {"p": "p"}),
+    "gamma": ProcessKind(
         "Gamma clock (variance gamma)", cs.GammaClockBrownian, {"a": "a", "drift": "drift"}
     ),
-    "stable": Model("Symmetric stable process", cs.StableProcess, {"index": "alpha"}),
-    "cev": Model(
+    "stable": ProcessKind("Symmetric stable process", cs.StableProcess, {"index": "alpha"}),
+    "cev": ProcessKind(
         "CEV clock",
         cs.CEVClockBrownian,
         {"reversion": "alpha", "vol": "sigma", "gamma": "gamma", "v0": "v0"},
     ),
-    "markov": Model(
+    "markov": ProcessKind(
         "Markov clock", cs.MarkovClockBrownian, {"link": "link", "mean": "mean", "rate": "rate"}
     ),
 }

@@ -82,7 +82,10 @@ def search(query: str) -> list[Hit]:
             if not all(word in f"{title} {head} {'' if is_list else body}" for word in words):
                 continue
             score = 20 * (head == " ".join(words))
-            score += sum(6 * (word in head) + min(body.count(word), 4) for word in words)
+            score += 10 * (len(words) > 1 and " ".join(words) in f"{head} {body}")
+            for word in words:
+                starts = re.compile(rf"(?<![a-z]){word}").findall
+                score += 6 * bool(starts(head)) + min(len(starts(body)), 4)
             start = text.rfind(" ", 0, max(body.find(words[0]) - 60, 0)) + 1
             excerpt = "…" * bool(start) + text[start : start + _EXCERPT]
             excerpt += "…" * (len(text) > start + _EXCERPT)

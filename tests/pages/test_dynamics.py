@@ -43,11 +43,11 @@ def test_moved_parameters_cost_likelihood_and_lapse_with_the_model():
     assert "Back to the fit" in show(ROUTE, {"dials:a": "2"})["problem"]["fixes"]
 
 
-def test_a_third_series_brings_dcc_and_equal_weights():
+def test_a_third_series_brings_dcc_and_leaves_the_positions():
     link = {"model": "Patton SJC", "weights": "1, -1", "start": "2008-01-01", "second": "EUR/USD"}
-    reply = show(ROUTE, {"series:add": "EUR/USD"}, **link)
-    assert (reply["link"]["model"], reply["link"]["weights"]) == ("DCC Student t", "")
-    assert len(reply["notices"]) == 2
+    reply = show(ROUTE, {"series:add": "EUR/USD"}, **show(ROUTE, **link)["link"])
+    assert reply["link"]["model"] == "DCC Student t" and len(reply["notices"]) == 1
+    assert reply["link"]["weights"] == '{"AUD/JPY":1.0,"EUR/JPY":-1.0}'
     assert "EUR/USD" in reply["result"]["panels"][0]["title"]
     assert_snippet_gives_the_readings(ROUTE, reply["link"])
 

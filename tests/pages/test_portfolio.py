@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import engine as cs
+from components.controls.weights import read_weights
 from components.shell.long_values import spell_out
 from engine.caching import clear_cache
 from engine.data.series import table_name
-from pages.portfolio.weights import read_weights
 from tests.support.frames import perform, readings, show, widgets
 from tests.support.snippets import assert_snippet_gives_the_readings
 

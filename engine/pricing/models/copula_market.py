@@ -66,10 +66,17 @@ class Market(BaseMarket):
     uncoupled_name = "Independent"
 
     def _validate(self) -> None:
-        for name in ("dividends", "spots") if isinstance(self.vols, pd.Series) else ():
-            given = getattr(self, name)
-            if isinstance(given, pd.Series) and set(given.index) == set(self.vols.index):
-                self._set(name, in_order(name, given, self.vols.index, "vols"))
+        given: Any = self.vols
+        labels = given.index if isinstance(given, pd.Series) else None
+        for name in ("dividends", "spots"):
+            values = getattr(self, name)
+            # Series that are labelled apart have always met by position.
+            if (
+                isinstance(values, pd.Series)
+                and labels is not None
+                and set(values.index) == set(labels)
+            ):
+                self._set(name, in_order(name, values, labels, "vols"))
         vols = (
             vol if isinstance(vol, Smile | NIGReturns) else _VOLS.check("vols", vol, DECIMAL_ADVICE)
             for vol in listed("vols", self.vols)

@@ -4,8 +4,8 @@ import json
 import re
 from collections.abc import Sequence
 
-from components.controls import Control, widgets
-from components.controls.base import Widget
+from components.controls import widgets
+from components.controls.base import Control, Widget
 from components.state import State
 from engine import InputError
 
