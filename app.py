@@ -10,9 +10,7 @@ from pathlib import Path
 
 from dash import Dash, Input, Output, html
 
-import pages
-from components.shell.workbench import Channel, Workbench
-from serving import command, replies, routes, settings, tasks
+from serving import settings
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -32,10 +30,15 @@ def build() -> Dash:
         assets_folder=str(Path(__file__).with_name("assets")),
         requests_pathname_prefix=prefix,
         routes_pathname_prefix="/",
-        external_scripts=[prefix + routes.PLOTLY_PATH],
+        external_scripts=[prefix + settings.PLOTLY_PATH],
         index_string=_INDEX.replace("{prefix}", prefix),
         shared_storage=None,
     )
+    # Only now, since `Dash` looks up the file of every module that is loaded.
+    import pages
+    from components.shell.workbench import Channel, Workbench
+    from serving import replies, routes, tasks
+
     tasks.site()
     menu = [
         {"route": page.route, "title": page.title, "job": job}
@@ -62,6 +65,8 @@ gc.enable()
 
 
 def main() -> None:
+    from serving import command
+
     command.serve(server)
 
 

@@ -12,6 +12,8 @@ from urllib.parse import urlsplit
 import orjson
 from backports import zstd
 
+from components.shell.frame import UNEXPECTED
+
 
 @dataclass(frozen=True)
 class Exchange:
@@ -22,6 +24,7 @@ class Exchange:
 
 class Connection:
     def __init__(self, url: str) -> None:
+        self.url = url
         self._http = http.client.HTTPConnection(urlsplit(url).netloc, timeout=30)
 
     def post(self, path: str, payload: Any) -> Exchange:
@@ -75,6 +78,8 @@ class OpenPage:
         reply = exchange.reply
         if "failure" in reply:
             raise RuntimeError(reply["failure"])
+        if reply.get("problem", {}).get("message") == UNEXPECTED:
+            raise RuntimeError(f"{self.route} could not be drawn.")
         self.link, self.controls = reply["link"], reply["controls"]
         if reply.get("result"):
             self.panels = [

@@ -19,7 +19,7 @@ from components.page import Page
 from components.shell import frame
 from components.shell.visit import Visit
 from serving.tasks import site
-from tests.support.server import serve
+from tests.support.server import finish, serve
 
 REQUEST_RATIO, MOST_KB = 2.5, 150
 _MOVES, _REACH = 20, 0.25
@@ -67,7 +67,9 @@ def cases(page: Page) -> Iterator[Case]:
 
 def drag(case: Case, page: OpenPage) -> Iterator[Exchange]:
     """The moves that draw something. A refused value would flatter the timing."""
-    page.move({})
+    if page.move({}).reply.get("deferred"):  # a user, too, waits for the first picture
+        finish(page.connection.url, {"task": "result", "route": case.route, "link": page.link})
+        page.move({})
     for value in case.values():
         exchange = page.move({case.slider["id"]: value})
         if not exchange.reply["errors"] and "problem" not in exchange.reply:

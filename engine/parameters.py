@@ -44,8 +44,8 @@ class Domain:
             return value + 0.0
         if getattr(value, "shape", None) == ():
             value = value.item()  # type: ignore[attr-defined]
-        shown = f"{value!r:.60}"
-        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        shown = ""
+        if isinstance(value, (float, int, numbers.Real)) and not isinstance(value, bool):
             try:
                 number = float(value) + 0.0  # turns -0.0 into 0.0, so equal values print alike
             except OverflowError:
@@ -53,6 +53,7 @@ class Domain:
             if number in self:
                 return int(number) if self.whole else number
             shown = f"{number:.12g}"
+        shown = shown or f"{value!r:.60}"
         kind = "a whole number" if self.whole else "a number"
         message = f"{name} = {shown} is not allowed: it must be {kind} in {self}. {advice}"
         raise InputError(message.strip(), name)

@@ -2,7 +2,8 @@
 
 import dataclasses
 import hashlib
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
@@ -29,7 +30,7 @@ class Value:
         dataclasses.dataclass(cls, frozen=True, eq=False, repr=False, init=not writes_init)
 
     def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):
+        for field in _fields(type(self)):
             if field.metadata:
                 self._set(field.name, checked_field(field, getattr(self, field.name)))
         self._validate()
@@ -43,7 +44,7 @@ class Value:
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
         """The declared numeric parameters, by name."""
-        fields = dataclasses.fields(cls)
+        fields = _fields(cls)
         return {f.name: f.metadata["parameter"] for f in fields if "parameter" in f.metadata}
 
     def replace(self, **changes: Any) -> Self:
@@ -60,12 +61,12 @@ class Value:
         return self.call or type(self).__name__
 
     def _field_values(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, field.name) for field in dataclasses.fields(self))
+        return tuple(getattr(self, field.name) for field in _fields(type(self)))
 
     def _arguments(self) -> list[str]:
         """The recipe's arguments, as text."""
         printed, by_name = [], False
-        for field in dataclasses.fields(self):
+        for field in _fields(type(self)):
             value = getattr(self, field.name)
             by_name = by_name or field.metadata.get("keyword", False)
             if field.default is not dataclasses.MISSING and _key(value) == _key(field.default):
@@ -94,6 +95,9 @@ class Value:
     def __getstate__(self) -> dict[str, Any]:
         """A hash holds in one process only."""
         return {name: value for name, value in vars(self).items() if name != "_hash"}
+
+
+_fields: Callable[[type], tuple[dataclasses.Field[Any], ...]] = cache(dataclasses.fields)
 
 
 def literal(value: object) -> str:

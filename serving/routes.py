@@ -5,15 +5,14 @@ from functools import partial
 from importlib import resources
 from typing import Any
 
-import plotly
 from flask import Flask, Response, jsonify, request, send_file
 from flask_compress import Compress
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from components.shell.projects import MAX_PROJECT_BYTES
+from serving.settings import PLOTLY_PATH
 from serving.upload_routes import data_routes
 
-PLOTLY_PATH = f"vendor/plotly-{plotly.__version__}.min.js"
 _MAX_REQUEST_BYTES = 2**20
 _YEAR = 365 * 86_400
 

@@ -6,7 +6,9 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from engine import InputError
+import plotly
+
+PLOTLY_PATH = f"vendor/plotly-{plotly.__version__}.min.js"
 
 
 def redis_url() -> str:
@@ -50,6 +52,8 @@ def single_user() -> bool:
 
 
 def _positive(name: str, default: float) -> float:
+    from engine import InputError  # `app` reads settings before it loads the engine
+
     text = os.environ.get(name, "")
     with suppress(ValueError):
         if (number := float(text or default)) > 0:

@@ -28,7 +28,7 @@ from components.figures import Note
 from components.kept import kept
 from components.state import FixableError, Link, State
 from engine import InputError, cached, data_returns, garch_residuals
-from engine.data import CHANGES, ECB_CREDIT, resolve_changes
+from engine.data import CHANGES, ECB_CREDIT, resolve_changes, tables
 from engine.data.series import period_remarks
 from engine.timeseries import clustered_series
 
@@ -183,11 +183,12 @@ def returns_arguments(state: State) -> tuple[Any, ...]:
 
 
 def chosen_returns(state: State, least: int = 2) -> pd.DataFrame:
-    arguments = returns_arguments(state)
+    table = require_source(state).table
     if len(state.series) < least:
         raise InputError(f"Choose at least {least} series.", "series")
     try:
-        returns = data_returns(*arguments)
+        tables.require(table)
+        returns = _kept_returns(*_key(state)).copy()
     except InputError as error:
         fixes = {"Use all dates": {"start": "", "end": ""}} if state.start or state.end else {}
         if error.argument == "changes":
@@ -197,6 +198,10 @@ def chosen_returns(state: State, least: int = 2) -> pd.DataFrame:
         return _declustered(_key(state)).copy() if state.get(clustering.KEY) else returns
     except InputError as error:
         raise clustering.refusal(error) from None
+
+
+# A view asks for them many times.
+_kept_returns = cached(data_returns)
 
 
 def _key(state: State) -> tuple[Any, ...]:

@@ -57,8 +57,12 @@ def grid_nodes(scores: bool = False, cells: int = CELLS) -> Array:
     return np.linspace(0, 1, cells + 1)
 
 
-@cached
 def cdf_table(copula: Copula, scores: bool = False, cells: int = CELLS) -> Array:
+    return _cdf_table(copula, scores, cells)  # one key, however the caller spells the defaults
+
+
+@cached
+def _cdf_table(copula: Copula, scores: bool, cells: int) -> Array:
     nodes = grid_nodes(scores, cells)
     return copula.cdf(nodes[:, None], nodes)
 

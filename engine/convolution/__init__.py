@@ -1,7 +1,7 @@
 """Sums under any dependence, and processes whose increments depend on the level."""
 
 from engine.convolution.array_rqmc import GRAIN, Sketch, sketch
-from engine.convolution.half_planes import CLOSE, DISPLAY
+from engine.convolution.half_planes import CLOSE, DISPLAY, SKETCH, Accuracy
 from engine.convolution.level import Sum, convolve, increment_copula, level_copula
 from engine.convolution.martingale import mean_by_band
 from engine.convolution.parts import is_rough, signed

@@ -5,10 +5,11 @@ costs the same under every copula, since the copula is asked only once.
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import savgol_filter
+import scipy
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
@@ -35,9 +36,13 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _WIDER = 1.6
 _NODES = np.linspace(-5, 5, 201)
 _NODE_RANKS = ndtr(_NODES)
-# A moving parabola, which irons out the ripple that single points leave in a density.
-_SMOOTHING = savgol_filter(np.eye(_NODES.size), 11, 2)
 _AROUND = np.linspace(-0.6, 0.6, 13)
+
+
+@cache
+def _smoothing() -> Array:
+    """A moving parabola, which irons out the ripple that single points leave in a density."""
+    return scipy.signal.savgol_filter(np.eye(_NODES.size), 11, 2)
 
 
 class Polyline(Scores):
@@ -103,7 +108,7 @@ def _stretch(link: Copula, increment: Law, points: int, number: int) -> tuple[Ar
         total, mass = total[order], weights[order]
         ranks = mass.cumsum() - mass / 2
         level, row[:] = np.interp(u, ranks, total), np.interp(_NODE_RANKS, ranks, total)
-    return np.maximum.accumulate(table @ _SMOOTHING, axis=1), level
+    return np.maximum.accumulate(table @ _smoothing(), axis=1), level
 
 
 @cached

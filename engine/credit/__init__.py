@@ -11,6 +11,7 @@ from engine.credit.contracts import (
 )
 from engine.credit.curves import BASIS_POINT, HazardCurve, bootstrap_cds
 from engine.credit.implied import ImpliedCorrelations, implied_correlations
+from engine.credit.laws import SKETCH
 from engine.credit.limits import LargePool, basel_capital, large_pool, large_pool_loss
 from engine.credit.loss_law import LossLaw
 from engine.credit.market import MAX_NAMES, CreditMarket

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from engine.arrays import Array
+from engine.caching import cached
 from engine.credit.curves import (
     BASIS_POINT,
     MATURITIES,
@@ -13,7 +15,7 @@ from engine.credit.curves import (
     leg_weights,
     payment_dates,
 )
-from engine.credit.laws import Accuracy, Model, loss_laws
+from engine.credit.laws import SKETCH, Accuracy, Model, loss_laws
 from engine.credit.market import MAX_NAMES, CreditMarket, require_market
 from engine.credit.models import FactorModel
 from engine.credit.pool import Pool
@@ -25,6 +27,9 @@ from engine.recipes import register
 from engine.values import Value
 
 _SHARE_ADVICE = "It is a share of the pool's notional: 0.03 for 3%."
+_SKETCHED_DATES = np.array([0.05, 0.15, 0.35, 0.65, 1])
+# A loss that rises more between two of those may do so at any time, which no spline can tell.
+_MOST_SKETCHED_RISE = 0.5
 
 
 class Legs(NamedTuple):
@@ -140,9 +145,26 @@ class Tranche(CreditContract):
         return f"{self.attach * 100:g}–{self.detach * 100:g}%"
 
     def flows(self, pool: Pool, model: Model, accuracy: Accuracy) -> tuple[Array, Array, Array]:
-        laws = loss_laws(pool, model, self._dates, accuracy)
-        lost, error = laws.tranche_loss(self.attach, self.detach)
+        def at(dates: tuple[float, ...]) -> tuple[Array, Array]:
+            return loss_laws(pool, model, dates, accuracy).tranche_loss(self.attach, self.detach)
+
+        if accuracy.effort == SKETCH and isinstance(model, FactorModel) and self.maturity >= 2:
+            few, straight, curved = _between_few(self._dates)
+            known, doubt = at(few)
+            if np.diff(known, prepend=0).max() < _MOST_SKETCHED_RISE:
+                lost = np.clip(curved @ known, 0, 1)
+                return lost, lost, np.abs(curved) @ doubt + np.abs(lost - straight @ known)
+        lost, error = at(self._dates)
         return lost, lost, error
+
+
+@cached
+def _between_few(dates: tuple[float, ...]) -> tuple[tuple[float, ...], Array, Array]:
+    """A few of the dates, and the weights that join a loss at those by lines and by a spline."""
+    few = np.array(dates)[np.unique(np.ceil(_SKETCHED_DATES * len(dates)).astype(int)) - 1]
+    knots, each = np.append(0, few), np.eye(few.size + 1)[:, 1:]
+    straight, curved = (make_interp_spline(knots, each, degree)(dates) for degree in (1, 3))
+    return tuple(few.tolist()), straight, curved
 
 
 @register
@@ -208,7 +230,8 @@ def par_spread(
     market : CreditMarket
     effort, seed : int
         Each step of effort, from -2 to 3, takes a thirtieth of the tolerance, or four times the
-        65,536 paths of a simulated model. `contract.legs(market).spread_error` is the error.
+        65,536 paths of a simulated model. -3 is a quick sketch, from a few dates or paths.
+        `contract.legs(market).spread_error` is the error.
 
     Examples
     --------

@@ -19,23 +19,27 @@ from engine.supervision import checkpoint
 Model = FactorModel | CopulaN
 # A simulated error is a 95% bound with room to spare for skewed payoffs.
 DEVIATIONS = 2.3
+SKETCH = -3
 _BLOCK = 2**12
 
 
 class Accuracy(NamedTuple):
-    """Each step of effort takes four times the paths, or a thirtieth of the tolerance."""
+    """Each step of effort takes four times the paths, or a thirtieth of the tolerance.
+
+    A sketch keeps the tolerance of the step above it, and prices a tranche from a few of its dates.
+    """
 
     effort: int = 0
     seed: int = 0
 
     @classmethod
     def of(cls, effort: int | None, seed: int = 0) -> "Accuracy":
-        effort = Domain.of("[-2, 3]", whole=True).check("effort", 0 if effort is None else effort)
+        effort = Domain.of("[-3, 3]", whole=True).check("effort", 0 if effort is None else effort)
         return cls(effort, Domain.of("[0, 4294967295]", whole=True).check("seed", seed))
 
     @property
     def tolerance(self) -> float:
-        return 4e-7 / 30.0**self.effort
+        return 4e-7 / 30.0 ** max(self.effort, SKETCH + 1)
 
     @property
     def paths(self) -> int:
@@ -111,17 +115,18 @@ def factor_laws(
 
 def simulated_scores(copula: CopulaN, accuracy: Accuracy) -> Iterator[Array]:
     """Normal scores by (name, path), in blocks that bound the memory."""
-    blocks = accuracy.paths // _BLOCK
+    size = min(accuracy.paths, _BLOCK)
+    blocks = accuracy.paths // size
     for block in range(blocks):
         checkpoint(block / blocks)
         # A draft is the first block alone, and reads it several times.
         draw = cached(_block_of_scores) if block == 0 else _block_of_scores
-        yield draw(copula, accuracy.seed, block)
+        yield draw(copula, accuracy.seed, block, size)
 
 
-def _block_of_scores(copula: CopulaN, seed: int, block: int) -> Array:
+def _block_of_scores(copula: CopulaN, seed: int, block: int, size: int) -> Array:
     rng = np.random.default_rng([seed, block])
-    return copula.scores(rng.standard_normal((copula.streams, _BLOCK)))
+    return copula.scores(rng.standard_normal((copula.streams, size)))
 
 
 def spread_over(positions: np.ndarray, size: int, weights: Array | float = 1.0) -> np.ndarray:

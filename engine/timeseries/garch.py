@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
+import scipy  # `signal` then loads at its first use, and not at start-up
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array, Seed, as_generator
@@ -115,7 +115,7 @@ class Garch(Value):
         backcast = np.average(early**2, weights=_BACKCAST_DECAY ** np.arange(early.size))
         first = self.omega + self.persistence * backcast
         news = np.concatenate([[first], self.next_variance(0.0, returns - self.mu)])
-        return np.sqrt(lfilter([1], [1, -self.beta], news))
+        return np.sqrt(scipy.signal.lfilter([1], [1, -self.beta], news))
 
     def innovation_cdf(self, z: Array) -> Array:
         return ndtr(z) if self.df is None else student_cdf(z / self._t_scale, self.df)
@@ -157,7 +157,7 @@ class VolatilityPath:
         """The root of the expected variance of each of the next rows."""
         news = np.full(HORIZONS.check("horizon", horizon), self.model.omega)
         news[0] = self.next**2
-        variance = lfilter([1], [1, -self.model.persistence], news)
+        variance = scipy.signal.lfilter([1], [1, -self.model.persistence], news)
         steps = pd.RangeIndex(1, news.size + 1, name="horizon")
         return pd.Series(np.sqrt(variance), steps, name="volatility")
 

@@ -73,6 +73,13 @@ class Scatter(Value):
 
 
 @cached
+def _by_x(scatter: Scatter) -> tuple[Array, Array]:
+    """Interpolation is several times as quick at rising points."""
+    order = np.argsort(scatter.x)
+    return scatter.x[order], scatter.y[order]
+
+
+@cached
 def _margins(scatter: Scatter) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
     n, (values, counts) = scatter.x.size, np.unique(scatter.x, return_counts=True)
     ranks = (np.cumsum(counts) - (counts - 1) / 2) / (n + 1)
@@ -156,14 +163,15 @@ def regress(start: Fit, scatter: Scatter, p: float, notes: tuple[str, ...] = ())
     if not kind.axes:
         raise InputError(f"{kind.title} has no parameter to fit. Choose another.", "family")
     name, member = start.family.strength or next(iter(kind.axes)), unturned(start.copula)
-    axis, scores = kind.axes[name], ndtri(scatter.ranks(scatter.x))
+    x, y = _by_x(scatter)
+    axis, scores = kind.axes[name], ndtri(scatter.ranks(x))
     nodes = np.linspace(scores.min(), scores.max(), _NODES)
 
     def at(z: float) -> Copula:
         return rotate(member.replace(**{name: axis.value(z)}), start.rotation)
 
     def check_loss(curve: Array) -> float:
-        gaps = scatter.y - curve
+        gaps = y - curve
         return float(np.mean(gaps * (p - (gaps < 0))))
 
     def loss(z: float) -> float:
@@ -179,9 +187,9 @@ def regress(start: Fit, scatter: Scatter, p: float, notes: tuple[str, ...] = ())
     bounds = grid[max(k - 1, 0)], grid[min(k + 1, grid.size - 1)]
     found = minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-3})
     best = at(found.x if found.fun < losses[k] else grid[k])
-    curve, flat = scatter.curve(best, p, scatter.x), check_loss(scatter.values(p))
+    curve, flat = scatter.curve(best, p, x), check_loss(scatter.values(p))
     beyond = min(p, 1 - p) * scatter.x.size
     few = f"Only about {beyond:.2g} points lie beyond this quantile, so its curve is rough."
     notes = (*notes, *start.notes, *[few] * (beyond < 10))
-    least, below = check_loss(curve), float(np.mean(scatter.y < curve))
+    least, below = check_loss(curve), float(np.mean(y < curve))
     return QuantileFit(best, p, least, 1 - least / flat if flat else 0.0, below, notes, scatter)

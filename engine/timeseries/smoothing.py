@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.signal import fftconvolve
+import scipy
 from scipy.special import ndtr, ndtri
 
 from engine import samples
@@ -63,7 +63,7 @@ def kernel_masses(scores: Array, cells: int, bandwidth: float, tolerance: float)
     d = step * np.arange(-half, half + 1)
     kernel = np.exp(-(a * d[:, None] ** 2 + 2 * b * d[:, None] * d + c * d**2) / 2)
     margin = np.diff(cell_edges(cells))
-    masses = fftconvolve(counts, kernel / kernel.sum(), "same")
+    masses = scipy.signal.fftconvolve(counts, kernel / kernel.sum(), "same")
     # A trace of independence serves cells beyond the data, and drowns the transform's rounding.
     masses = np.where(masses > 1e-14, masses, 0) + np.outer(margin, margin) * 1e-4 / len(scores)
     columns = np.ones(cells)

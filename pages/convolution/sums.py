@@ -24,8 +24,8 @@ from components.figures import (
 from components.figures.copula import CELLS, cdf_table, grid_nodes
 from components.state import State
 from components.wording import quoted
-from engine import Array
-from engine.convolution import DISPLAY, Sum, cell_densities, is_rough, signed
+from engine import Array, cached
+from engine.convolution import DISPLAY, SKETCH, Accuracy, Sum, cell_densities, is_rough, signed
 from engine.copulas import cell_masses, table_spearman_rho
 from pages.convolution.controls import chosen_sum, is_fund
 from pages.convolution.drawing import (
@@ -58,18 +58,22 @@ def _sum_title(state: State) -> str:
     return "X + Y" if (state.a, state.b) == (1, 1) else "aX + bY"
 
 
-def _sum_range(z: Sum, level: float, log: bool) -> tuple[float, float]:
+def _sum_range(z: Sum, level: float, log: bool, accuracy: Accuracy) -> tuple[float, float]:
     """It depends on the margins alone, so it rests while the dependence moves."""
-    widest = z.replace(link=signed(cs.Comonotone(), z.weights)).scores(DISPLAY)
+    widest = z.replace(link=signed(cs.Comonotone(), z.weights)).scores(accuracy)
     ends = body(widest, 4.2, 12) if log else body(widest, 3.1, 4)
     at_risk = widest.at(ndtri(np.array([1 - level])))[0]
     # A far VaR is taken in unless that would squeeze the body to a spike.
     return rounded_range([*ends, max(at_risk, ends[0] - 2 * (ends[1] - ends[0]))])
 
 
-def _histogram(z: Sum, ends: tuple[float, float], seed: int) -> Bars:
-    pair = z.pair(DISPLAY)
-    u, v = ndtri(signed(z.link, z.weights).sample(_DRAWS, seed)).T
+@cached
+def _drawn_scores(link: cs.Copula, seed: int) -> Array:
+    return ndtri(link.sample(_DRAWS, seed)).T.copy()
+
+
+def _histogram(z: Sum, ends: tuple[float, float], seed: int, accuracy: Accuracy) -> Bars:
+    pair, (u, v) = z.pair(accuracy), _drawn_scores(signed(z.link, z.weights), seed)
     sums = pair.x.at(u) + pair.y.at(v)
     if z.point_mass:
         sums = sums[np.abs(sums - z.point_mass.value) > 1e-6 * (ends[1] - ends[0])]
@@ -79,17 +83,22 @@ def _histogram(z: Sum, ends: tuple[float, float], seed: int) -> Bars:
 
 
 def draw_sum(state: State) -> Result:
-    z = chosen_sum(state)
-    pair, apart = z.pair(DISPLAY), z.replace(link=cs.Independence())
-    at_risk, shortfall = z.tail_risk(state.level, DISPLAY, z.tabled_risk_line(state.level, DISPLAY))
-    ends = _sum_range(z, state.level, state.log)
+    z, accuracy = chosen_sum(state), SKETCH if state.wants_draft() else DISPLAY
+    pair, apart = z.pair(accuracy), z.replace(link=cs.Independence())
+    at_risk, shortfall = z.tail_risk(
+        state.level, accuracy, z.tabled_risk_line(state.level, accuracy)
+    )
+    ends = _sum_range(z, state.level, state.log, accuracy)
     edges = np.linspace(*ends, _POINTS + 1)
-    densities: list[Layer] = [_histogram(z, ends, state.seed)] if state.histogram else []
+    densities: list[Layer] = [_histogram(z, ends, state.seed, accuracy)] if state.histogram else []
     shares: list[Layer] = []
     peaks, notes = [], [Note(SIGN_CONVENTION), *point_mass_notes(z), *shortfall_notes(shortfall)]
     for name, link, colour in (*_REFERENCES, ("This copula", z.link, 0)):
         law, is_own = z.replace(link=link), colour == 0
-        density, scores = cell_densities(law.scores(DISPLAY), edges), law.scores(DISPLAY).of(edges)
+        density, scores = (
+            cell_densities(law.scores(accuracy), edges),
+            law.scores(accuracy).of(edges),
+        )
         peaks.append(float(np.sort(density)[-3]))
         share = ndtr(-np.abs(scores) if state.log else scores)
         width = 2.8 if is_own else 1.4
@@ -114,7 +123,7 @@ def draw_sum(state: State) -> Result:
     probability = Axis("probability", (_LEAST_SHOWN, 1) if state.log else (0, 1.02), log=state.log)
     second = "Probability of the nearer tail" if state.log else "Distribution function"
     spread, level = spread_of(pair.x, pair.y), percent(state.level)
-    unlinked = apart.loss_at(state.level, DISPLAY, apart.tabled_risk_line(state.level, DISPLAY))
+    unlinked = apart.loss_at(state.level, accuracy, apart.tabled_risk_line(state.level, accuracy))
     verdict = (
         f"At {level} the sum's VaR is {quoted(amount(at_risk, spread))}, "
         f"{against(at_risk.value, unlinked.value, spread)} if its terms were independent."

@@ -11,13 +11,13 @@ import engine as cs
 from components.figures import Later, Note, Number, Reading, Result, round_up
 from components.state import FixableError, State
 from engine import InputError, cached
-from engine.credit import BASIS_POINT, CreditContract
+from engine.credit import BASIS_POINT, SKETCH, CreditContract
 from pages.credit.typed import tranche_points
 
 _BASKET_RANKS = 5
 # An exact price at this effort is good to a tenth of a basis point, and follows a slider.
 _EXACT_EFFORT, _DRAFT_EFFORT = -1, -2
-_DRAFTED_VIEWS = ("loss", "tranches")
+_DRAFTED_VIEWS = ("loss", "tranches", "correlation")
 
 
 @contextmanager
@@ -85,7 +85,10 @@ def _student(size: int, correlation: float, df: float) -> cs.CopulaN:
 
 
 def market_of(state: State) -> cs.CreditMarket:
-    return names_alone(state)[0].replace(model=model_of(state))
+    return _linked(names_alone(state)[0], model_of(state))
+
+
+_linked = cached(lambda pool, model: pool.replace(model=model))
 
 
 def shown_copula(state: State) -> cs.Copula:
@@ -98,7 +101,12 @@ def shown_copula(state: State) -> cs.Copula:
 
 
 def tranches_of(state: State) -> list[cs.Tranche]:
-    return [cs.Tranche(state.maturity, *points) for points in tranche_points(state.tranches)]
+    return _tranches(state.maturity, state.tranches)
+
+
+@cached
+def _tranches(maturity: float, text: str) -> list[cs.Tranche]:
+    return [cs.Tranche(maturity, *points) for points in tranche_points(text)]
 
 
 def is_basket(state: State) -> bool:
@@ -114,8 +122,13 @@ def contracts_of(state: State) -> list[CreditContract]:
 
 def accuracy(state: State, exact: int = _EXACT_EFFORT) -> dict[str, int]:
     if not is_simulated(state):
-        return {"effort": exact - (state.view in _DRAFTED_VIEWS and state.wants_draft())}
-    return {"effort": _DRAFT_EFFORT if state.get("draft") else 0, "seed": state.seed}
+        drafted = state.view in _DRAFTED_VIEWS and state.wants_draft()
+        # A delta is a small difference of two prices, which a sketch would blur.
+        prices = state.view == "correlation" or (
+            state.view == "tranches" and state.measure != "delta"
+        )
+        return {"effort": SKETCH if drafted and prices else exact - drafted}
+    return {"effort": state.get("draft", 0), "seed": state.seed}
 
 
 def refined(draw: Callable[[State], Result]) -> Callable[[State], Result]:
@@ -124,7 +137,7 @@ def refined(draw: Callable[[State], Result]) -> Callable[[State], Result]:
     def in_two_steps(state: State) -> Result:
         if not is_simulated(state):
             return draw(state)
-        draft = draw(state.replace(draft=True))
+        draft = draw(state.replace(draft=SKETCH if state.wants_draft() else _DRAFT_EFFORT))
         panels = [panel for panel in draft.panels if not isinstance(panel, Later)]
         titles = [panel.title for panel in panels]
         return Result([Later(titles, lambda: draw(state), drafts=panels)], layout=draft.layout)

@@ -9,18 +9,27 @@ from components.figures import Axis, Chart, Layer, Line, Note, Points, Reading, 
 from components.figures.panels import Cell
 from components.snippets import printed
 from components.state import FixableError, State
-from engine.credit import BASIS_POINT, ImpliedCorrelations
+from engine import Array, cached
+from engine.credit import BASIS_POINT, ImpliedCorrelations, Legs
 from pages.credit import book
 from pages.credit.typed import tranche_quotes
+
+
+def _own_legs(state: State) -> list[Legs]:
+    market, accuracy = book.market_of(state), book.accuracy(state)
+    return _legs(tuple(book.tranches_of(state)), market, **accuracy)
+
+
+@cached
+def _legs(tranches: tuple[cs.Tranche, ...], market: cs.CreditMarket, **accuracy: int) -> list[Legs]:
+    return [tranche.legs(market, **accuracy) for tranche in tranches]
 
 
 def _quotes(state: State, own: bool) -> tuple[list[cs.Tranche], list[float]]:
     tranches = book.tranches_of(state)
     if own:
-        market = book.market_of(state)
-        spreads = [tranche.legs(market, **book.accuracy(state)) for tranche in tranches]
         # A spread is capped at 100% a year, and the rest is paid up front.
-        quotes = [(max(legs.upfront(1), 0), min(legs.spread, 1)) for legs in spreads]
+        quotes = [(max(legs.upfront(1), 0), min(legs.spread, 1)) for legs in _own_legs(state)]
     else:
         quotes = tranche_quotes(state.quotes)
     if len(quotes) != len(tranches):
@@ -38,6 +47,20 @@ def _implied(state: State, own: bool) -> ImpliedCorrelations:
     return cs.implied_correlations(tranches, book.names_alone(state)[0], upfronts)
 
 
+def _roots(found: ImpliedCorrelations) -> Array:
+    """By tranche: the first and the second compound correlation, and the base correlation."""
+    pairs = zip(found.compound, found.base, strict=True)
+    return np.array([[*(*roots, math.nan, math.nan)[:2], base] for roots, base in pairs])
+
+
+def _draft_errors(state: State, found: ImpliedCorrelations) -> Array:
+    """How far each correlation moves if every price is off by its error. Some then vanish."""
+    tranches, upfronts = _quotes(state, own=True)
+    errors = [legs.upfront_error(min(legs.spread, 1)) for legs in _own_legs(state)]
+    moved = cs.implied_correlations(tranches, book.names_alone(state)[0], np.add(upfronts, errors))
+    return np.nan_to_num(np.abs(_roots(moved) - _roots(found)), nan=1)
+
+
 def _ends(found: ImpliedCorrelations) -> dict[str, int]:
     """The label of the first and the last base correlation, and its place."""
     known = [i for i, base in enumerate(found.base) if not math.isnan(base)]
@@ -52,7 +75,9 @@ def draw(state: State) -> Result:
     found, upfronts = _implied(state, own), _quotes(state, own)[1]
     places = np.arange(1, len(found.tranches) + 1)
     place = book.chosen(state, "root", places.size)
-    first, second = found.summary().to_numpy().T[:2]
+    roots = _roots(found)
+    errors = _draft_errors(state, found) if own and state.drafted else np.zeros_like(roots)
+    first, second, _ = roots.T
     layers: list[Layer] = [
         Line(places, first, "Compound", markers=True),
         Points(places, second, "Or", size=9, symbol="diamond"),
@@ -73,8 +98,8 @@ def draw(state: State) -> Result:
             f"{upfronts[i]:.2%} + " * bool(upfronts[i])
             + f"{tranche.running / BASIS_POINT:,.1f} bp",
             *(
-                None if math.isnan(c) else book.percent(c, digits=1)
-                for c in (first[i], second[i], found.base[i])
+                None if math.isnan(c) else book.percent(c, error, digits=1)
+                for c, error in zip(roots[i], errors[i], strict=True)
             ),
         ]
         for i, tranche in enumerate(found.tranches)
@@ -87,7 +112,10 @@ def draw(state: State) -> Result:
         selected=place,
     )
     ends = _ends(found)
-    readings = [Reading(label, book.percent(found.base[i], digits=1)) for label, i in ends.items()]
+    readings = [
+        Reading(label, book.percent(found.base[i], errors[i, 2], digits=1))
+        for label, i in ends.items()
+    ]
     notes: list[Note | str] = [*_verdict(state, [found.base[i] for i in ends.values()], whose)]
     notes += [Note(" ".join(found.messages), warning=True)] if found.messages else []
     if own and book.is_simulated(state):

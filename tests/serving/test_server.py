@@ -17,7 +17,7 @@ from benchmarks.client import Connection, OpenPage
 from engine.supervision import checkpoint, time_limit
 from serving import replies, tasks
 from serving.jobs import Job
-from serving.routes import PLOTLY_PATH
+from serving.settings import PLOTLY_PATH
 from serving.store import shared_store
 from tests.support.chromium import Tab
 from tests.support.frames import readings

@@ -1,6 +1,7 @@
 """A volatility smile, and the exponential NIG martingale that is fitted to it."""
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _MOST_QUOTES = 200
 # In volatility: a fit that misses a quote by more is refused.
 MOST_MISFIT = 0.02
 # Arbitrage that rounding a volatility by this much would explain is let pass.
+_STEP = 2.0**-26
 _ROUNDING = 5e-4
 
 
@@ -107,7 +109,7 @@ def _fitted(smile: Smile, forward: float) -> SmileFit:
     vegas = normal_pdf(spreads / 2 - k / spreads) * math.sqrt(years)
     _refuse_arbitrage(smile, k, prices, vegas)
 
-    def law(x: Array) -> NIGReturns:
+    def law(*x: float) -> NIGReturns:
         vol, lean, kappa = math.exp(x[0]), math.tanh(x[1]), years * math.exp(x[2])
         # The clock must be calm enough for the price to have a mean.
         kappa = min(
@@ -115,23 +117,29 @@ def _fitted(smile: Smile, forward: float) -> SmileFit:
         )
         return NIGReturns(vol * math.sqrt(1 - lean**2), vol * lean / math.sqrt(kappa), kappa)
 
-    def gaps(x: Array) -> Array:
+    @cache
+    def gaps(*x: float) -> Array:
         # To first order, the gaps in volatility.
-        return np.log(np.maximum(law(x).prices(years, k), 1e-300) / prices) * prices / vegas
+        return np.log(np.maximum(law(*x).prices(years, k), 1e-300) / prices) * prices / vegas
+
+    def slopes(x: Array) -> Array:
+        # scipy's own differences take longer than the prices that they ask for.
+        return np.transpose([gaps(*near) - gaps(*x) for near in x + _STEP * np.eye(3)]) / _STEP
 
     middle = math.log(np.interp(0, k, vols))
     bounds = ([math.log(5e-4), -2.5, -14], [math.log(3), 2.5, 3])
     lean = -0.4 if vols[0] > vols[-1] else 0.4
     best = least_squares(
-        gaps,
+        lambda x: gaps(*x),
         [min(middle, 1), lean, -1.5],
+        slopes,
         bounds=bounds,
         xtol=1e-6,
         ftol=1e-7,
         gtol=1e-14,
         max_nfev=80,
     )
-    found = _implied(law(best.x), years, k)
+    found = _implied(law(*best.x), years, k)
     worst = int(np.abs(found - vols).argmax())
     if abs(found[worst] - vols[worst]) > MOST_MISFIT:
         raise InputError(
@@ -140,7 +148,7 @@ def _fitted(smile: Smile, forward: float) -> SmileFit:
             "Check that quote, or leave out the farthest strikes.",
             "vols",
         )
-    return SmileFit(law(best.x), found, float(abs(found[worst] - vols[worst])), years, forward)
+    return SmileFit(law(*best.x), found, float(abs(found[worst] - vols[worst])), years, forward)
 
 
 def _refuse_arbitrage(smile: Smile, k: Array, prices: Array, vegas: Array) -> None:

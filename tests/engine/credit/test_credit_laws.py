@@ -261,3 +261,14 @@ def test_a_series_keeps_its_names_and_their_order():
 def test_bad_input_is_explained(call, words):
     with pytest.raises(cs.InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize("model", ["OneFactor(Gaussian(0.9))", "OneFactor(StudentT(0.3, 2))"])
+@pytest.mark.parametrize("maturity", [2, 5.1, 30])
+@pytest.mark.parametrize("hazard", [0.002, 0.2])
+def test_a_sketch_holds_the_price_within_its_error(model, maturity, hazard):
+    market = cs.CreditMarket([hazard] * 40, cs.parse(model), rate=0.05)
+    for tranche in TRANCHES:
+        rough, fine = (tranche.replace(maturity=maturity).legs(market, e) for e in (-3, -1))
+        assert abs(rough.spread - fine.spread) <= rough.spread_error + fine.spread_error
+        assert abs(rough.protection - fine.protection) <= rough.errors[0] + fine.errors[0]
