@@ -1,12 +1,11 @@
 """Ranking the families shared with pyvinecopulib on 7,000 rows: `python -m benchmarks.fitting`.
 
-Both sides start from raw values, run on one thread and try rotations. Ours also gives standard
-errors. pyvinecopulib is timed with and without its shortcut of ruling out families by their tails.
+Both sides start from raw values, run on one thread and try rotations, and neither works out
+standard errors. pyvinecopulib keeps its shortcut of ruling out families by their tails.
 """
 
 import time
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pyvinecopulib as pv
@@ -38,35 +37,27 @@ def ours(data: np.ndarray) -> float:
     return cs.rank_families(*data.T, SHARED)[0].aic
 
 
-def theirs(data: np.ndarray, preselect: bool) -> float:
+def theirs(data: np.ndarray) -> float:
     u = np.asfortranarray(pv.to_pseudo_obs(data))
-    controls = pv.FitControlsBicop(family_set=pv.families.parametric, preselect_families=preselect)
-    return pv.Bicop.from_data(u, controls).aic(u)
-
-
-def timed(work: Callable[..., float], *arguments: Any) -> tuple[float, float]:
-    start = time.process_time()
-    aic = work(*arguments)
-    return time.process_time() - start, aic
+    return pv.Bicop.from_data(u, pv.FitControlsBicop(family_set=pv.families.parametric)).aic(u)
 
 
 def main() -> None:
-    print("CPU seconds, and our time over theirs")
-    print(
-        f"{'data':18}{'ours':>6}{'default':>9}{'ratio':>7}{'all':>7}{'ratio':>7}  best AIC - theirs"
-    )
+    print(f"{'CPU seconds':18}{'ours':>6}{'theirs':>8}{'times as fast':>15}  best AIC - theirs")
     ratios = []
-    with threadpool_limits(1):
-        for name, data in cases().items():
-            (own, aic), (default, _) = timed(ours, data), timed(theirs, data, True)
-            full, peer_aic = timed(theirs, data, False)
-            print(
-                f"{name:18}{own:6.2f}{default:9.2f}{own / default:7.2f}{full:7.2f}"
-                f"{own / full:7.2f}  {aic - peer_aic:+.4f}"
-            )
-            ratios.append(default / own)
+    for name, data in cases().items():
+        times: dict[Callable[..., float], list[float]] = {ours: [], theirs: []}
+        aic = {}
+        for work in (ours, theirs, ours, theirs, ours):
+            start = time.process_time()
+            aic[work] = work(data)
+            times[work].append(time.process_time() - start)
+        own, peer = min(times[ours]), min(times[theirs])
+        ratios.append(peer / own)
+        print(f"{name:18}{own:6.2f}{peer:8.2f}{ratios[-1]:15.1f}  {aic[ours] - aic[theirs]:+.4f}")
     at_least("ranking twelve families: times as fast as pyvinecopulib, at worst", min(ratios), 4)
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        main()

@@ -256,7 +256,9 @@ class Copula(Value):
                 table = None if table is None else table.T
             if table is not None:
                 return table
-            return _in_chunks(getattr(copula, f"_{quantity}"), *np.broadcast_arrays(first, second))
+            if first.shape != second.shape:
+                first, second = np.broadcast_arrays(first, second)
+            return _in_chunks(getattr(copula, f"_{quantity}"), first, second)
 
 
 def require_copula(name: str, value: object) -> Copula:

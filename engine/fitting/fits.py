@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -108,6 +109,28 @@ class Fit:
         """Each parameter's estimate and standard error."""
         columns = {"estimate": self.parameters, "standard error": self.standard_errors}
         return pd.DataFrame(columns, dtype=float)
+
+
+class _Deferred:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __set__(self, fitted: Fit, value: object) -> None:
+        vars(fitted)[self.name] = value
+
+    def __get__(self, fitted: Fit | None, owner: type) -> object:
+        if fitted is None:
+            return self
+        if callable(work := vars(fitted)[self.name]):
+            vars(fitted).update(work())
+        return vars(fitted)[self.name]
+
+
+# They cost as much as the search, and most fits of a ranking are never asked for them.
+for _name in ("standard_errors", "notes"):
+    setattr(Fit, _name, _Deferred(_name))
 
 
 def fit(
@@ -246,7 +269,7 @@ def fit_all(
     for index, model in enumerate(models):
         with stage(index, len(models)):
             try:
-                fits.append(fit_one(model) if fit_one else fit_ranks(model, ranks, method))
+                fits.append(fit_one(model) if fit_one else _deferred_fit(model, ranks, method))
             except InputError as error:
                 refusal = error
     if not fits:
@@ -255,6 +278,11 @@ def fit_all(
 
 
 def fit_ranks(model: RotatedFamily, ranks: PseudoObservations, method: str) -> Fit:
+    """With its errors worked out, so that a page can read them at no cost."""
+    return replace(_deferred_fit(model, ranks, method))
+
+
+def _deferred_fit(model: RotatedFamily, ranks: PseudoObservations, method: str) -> Fit:
     _require_choice("method", method, METHODS)
     _require_suited(model, ranks, method)
     seen = ranks.unrotated(model.rotation)
@@ -263,15 +291,21 @@ def fit_ranks(model: RotatedFamily, ranks: PseudoObservations, method: str) -> F
     else:
         member = METHODS[method](model, seen)
     loglik = float(np.sum(ties.log_likelihoods(member, seen)))
-    errors = uncertainty.standard_errors(model, member, seen, method)
     if not math.isfinite(loglik):
         raise InputError(
             f"{model.copula(member)} has the data's tau, but no density at some of the points, so "
             "it has no likelihood. Fit by likelihood instead, or with a rotation of 90 or 270."
         )
     parameters = model.values(member)
-    notes = _notes(model, member, ranks, errors)
-    return Fit(model.copula(member), loglik, parameters, errors, method, notes, model, ranks)
+    later: Any = partial(_doubts, model, member, ranks, method)
+    return Fit(model.copula(member), loglik, parameters, later, method, later, model, ranks)
+
+
+def _doubts(
+    model: RotatedFamily, member: Family, ranks: PseudoObservations, method: str
+) -> dict[str, object]:
+    errors = uncertainty.standard_errors(model, member, ranks.unrotated(model.rotation), method)
+    return {"standard_errors": errors, "notes": _notes(model, member, ranks, errors)}
 
 
 def _require_choice(name: str, value: object, allowed: Iterable[str]) -> None:

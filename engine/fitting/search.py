@@ -1,6 +1,6 @@
 """Finding the member of a family that suits the ranks. These see the data unturned."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
@@ -11,12 +11,17 @@ from engine.copulas.family import Family
 from engine.errors import InputError
 from engine.fitting.observations import PseudoObservations
 from engine.fitting.rotated_family import RotatedFamily
+from engine.fitting.scoring import Peak, climb
 from engine.fitting.ties import TiedConcordance, log_likelihoods
 
 Loss = Callable[[Array], float]
 
 # Enough points to tell a good start from a bad one.
 _SCOUTING_SIZE = 600
+# From here on a likelihood is near enough to a parabola to be climbed by its scores.
+_LARGE_SAMPLE = 1000
+# Dependence this strong shows in the scouts' points, so their peak lies near the whole sample's.
+_PLAIN_TAU = 0.15
 # The loss where some point has no density. Optimisers cope with it better than with infinity.
 _IMPOSSIBLE = 1e6
 
@@ -36,17 +41,43 @@ def maximum_likelihood(
         return model.family()
     loss = _loss(model, ranks)
     if len(model.axes) == 1:
-        return model.member(_search_line(model, loss, _loss(model, ranks.thinned(_SCOUTING_SIZE))))
-    starts = [model.point(start)] if start else _starts(model, ranks)
-    best = min((_descend(model, loss, z, ranks.size) for z in starts), key=loss)
+        return model.member(_search_line(model, ranks))
+    peaks: list[Peak] = []
+    ends = []
+    for z in [model.point(start)] if start else _starts(model, ranks):
+        if peak := _climb(model, ranks, z, peaks):
+            peaks.append(peak)
+        ends.append(peak.point if peak else _descend(model, loss, z, ranks.size))
+    best = ends[0] if ends[0] is ends[-1] else min(ends, key=loss)
     return model.member(_snapped(model, loss, best))
 
 
-def _search_line(model: RotatedFamily, loss: Loss, scout: Loss) -> Array:
-    """Scan the range, walk downhill to a bracket, and close in by Brent's method."""
+def _climb(
+    model: RotatedFamily, ranks: PseudoObservations, start: Array, known: Sequence[Peak] = ()
+) -> Peak | None:
+    """None where the slower, surer searches must serve."""
+    if ranks.size < _LARGE_SAMPLE:
+        return None
+    peak = climb(_rows(model, ranks), start, np.array(model.bounds), known)
+    if peak is None:
+        return None
+    # Around independence some families are so flat that a climb stalls, and Tawn has many peaks.
+    stalled = peak.height < 0.01 and np.linalg.eigvalsh(peak.curvature)[0] < 1
+    return None if stalled or (start.size > 2 and peak.height < 10) else peak
+
+
+def _rows(model: RotatedFamily, ranks: PseudoObservations) -> Callable[[Array], Array]:
+    return lambda z: log_likelihoods(model.member(z), ranks)
+
+
+def _search_line(model: RotatedFamily, ranks: PseudoObservations) -> Array:
+    """Scan the range and climb. Failing that, walk to a bracket and close in by Brent's method."""
+    loss, scout = _loss(model, ranks), _loss(model, ranks.thinned(_SCOUTING_SIZE))
     (axis,), ((low, high),) = model.axes.values(), model.bounds
     nodes = np.unique(np.concatenate([[low, high], axis.spread(np.linspace(0, 1, 12))]).round(14))
     at = int(np.argmin([scout(nodes[i : i + 1]) for i in range(nodes.size)]))
+    if peak := _climb(model, ranks, nodes[at : at + 1]):
+        return peak.point
     losses: dict[int, float] = {}
     while True:
         around = [i for i in (at, at - 1, at + 1) if 0 <= i < nodes.size]
@@ -70,11 +101,18 @@ def _search_line(model: RotatedFamily, loss: Loss, scout: Loss) -> Array:
 
 def _starts(model: RotatedFamily, ranks: PseudoObservations) -> list[Array]:
     """The best points of a coarse grid: one, or more where several peaks are likely."""
-    scout = _loss(model, ranks.thinned(_SCOUTING_SIZE))
-    shares = np.array([0.04, 0.2, 0.5, 0.75, 0.95] if len(model.axes) == 2 else [0.1, 0.5, 0.9])
-    grid = product(*(axis.spread(shares) for axis in model.axes.values()))
-    several = len(model.axes) > 2 or ranks.size < _SCOUTING_SIZE
-    return sorted(map(np.array, grid), key=scout)[: 2 if several else 1]
+    few, pair = ranks.thinned(_SCOUTING_SIZE), len(model.axes) == 2
+
+    def best_of(*shares: float) -> list[Array]:
+        grid = product(*(axis.spread(np.array(shares)) for axis in model.axes.values()))
+        return sorted(map(np.array, grid), key=_loss(model, few))
+
+    if pair and ranks.size >= 4 * few.size and abs(ranks.tau) > _PLAIN_TAU:
+        start, bounds = best_of(0.05, 0.5)[0], np.array(model.bounds)
+        if peak := climb(_rows(model, few), start, bounds, settled=0.05):
+            return [peak.point]
+    grid = best_of(0.04, 0.2, 0.5, 0.75, 0.95) if pair else best_of(0.1, 0.5, 0.9)
+    return grid[: 1 if pair and ranks.size >= _SCOUTING_SIZE else 2]
 
 
 def _descend(model: RotatedFamily, loss: Loss, start: Array, size: int) -> Array:

@@ -18,7 +18,8 @@ _CELLS = 24
 def log_likelihoods(copula: Copula, ranks: PseudoObservations) -> Array:
     """Each row's log density, or the log of its mean over the row's intervals."""
     if not ranks.tied_share:
-        return copula.logpdf(ranks.u, ranks.v)
+        # Ranks need no checks, which would take a tenth of a search's time.
+        return copula._evaluate("logpdf", ranks.u, ranks.v)
     x, y, place = ranks.distinct
     return log_mean_density(copula, x, y)[place]
 

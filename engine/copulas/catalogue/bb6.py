@@ -1,4 +1,5 @@
 import math
+from functools import cached_property
 
 from engine.arrays import Array
 from engine.copulas.archimedean import Archimedean
@@ -37,18 +38,22 @@ class BB6(Archimedean):
             return Gumbel(self.delta)
         return Joe(self.theta) if self.delta == 1 or self.theta > 1e15 else None
 
+    @cached_property
+    def _joe(self) -> Joe:
+        return Joe(self.theta)
+
     def _generator(self, u: Array) -> tuple[Array, Array]:
-        size, slope = Joe(self.theta)._generator(u)
+        size, slope = self._joe._generator(u)
         return self.delta * size, math.log(self.delta) + (self.delta - 1) * size + slope
 
     def _generator_ratio(self, t: Array) -> Array:
-        return Joe(self.theta)._generator_ratio(t) / self.delta
+        return self._joe._generator_ratio(t) / self.delta
 
     def _inverse(self, s: Array) -> Array:
-        return Joe(self.theta)._inverse(s / self.delta)
+        return self._joe._inverse(s / self.delta)
 
     def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
-        slope, fall = Joe(self.theta)._inverse_slope(s / self.delta)
+        slope, fall = self._joe._inverse_slope(s / self.delta)
         bend = 1 - 1 / self.delta
         return slope - bend * s - math.log(self.delta), bend + fall / self.delta
 

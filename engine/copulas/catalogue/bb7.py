@@ -1,4 +1,5 @@
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -45,22 +46,26 @@ class BB7(Archimedean):
             return Joe(self.theta)
         return Clayton(self.delta) if self.theta == 1 or self.delta > 1e100 else None
 
+    @cached_property
+    def _joe(self) -> Joe:
+        return Joe(self.theta)
+
     def _generator(self, u: Array) -> tuple[Array, Array]:
-        size, slope = Joe(self.theta)._generator(u)
+        size, slope = self._joe._generator(u)
         scaled = size + math.log(self.delta)
         return logs.log_expm1_exp(scaled), slope + math.log(self.delta) + exp(scaled)
 
     def _generator_ratio(self, t: Array) -> Array:
-        size, slope = Joe(self.theta)._generator(t)
+        size, slope = self._joe._generator(t)
         log_delta = math.log(self.delta)
         return exp(logs.inverse_cloglog(size + log_delta) - slope - log_delta)
 
     def _inverse(self, s: Array) -> Array:
-        return Joe(self.theta)._inverse(logs.log_softplus(s) - math.log(self.delta))
+        return self._joe._inverse(logs.log_softplus(s) - math.log(self.delta))
 
     def _inverse_slope(self, s: Array) -> tuple[Array, Array]:
         inner, log_delta = logs.log_softplus(s), math.log(self.delta)
-        slope, fall = Joe(self.theta)._inverse_slope(inner - log_delta)
+        slope, fall = self._joe._inverse_slope(inner - log_delta)
         grown = np.maximum(exp(inner), 1e-300)
         return slope - grown - log_delta, -expm1(-grown) * (1 + fall / grown)
 
