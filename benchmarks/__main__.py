@@ -8,7 +8,7 @@ import time
 from benchmarks.targets import MET, MISSED
 
 PARTS = (
-    *("families", "processes", "convolution", "fourier", "jumps", "reading", "fitting"),
+    *("families", "composed", "processes", "convolution", "fourier", "jumps", "reading", "fitting"),
     *("portfolio", "dynamics", "pricing", "credit", "sliders", "paints", "start", "load"),
 )
 

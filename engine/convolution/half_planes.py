@@ -22,6 +22,8 @@ class Accuracy(NamedTuple):
     max_nodes: int
     # How far an integral runs into a tail, in scores.
     depth: float = EDGE
+    # Whether a copula built on a checkerboard may be tabulated, and the gap added to the error.
+    stand_ins: bool = False
 
     def allowed(self, tail: Array) -> Array:
         """The error allowed in a tail's probability: nearly relative, down to rounding."""
@@ -31,8 +33,8 @@ class Accuracy(NamedTuple):
 EXACT = Accuracy(1e-7, 2e-7, order=41, panel_budget=160, max_nodes=2500)
 CLOSE = Accuracy(3e-5, 2e-5, order=33, panel_budget=40, max_nodes=400)
 # For what follows a slider: a few sums to four digits, or many for a chart.
-DISPLAY = Accuracy(2e-4, 2e-4, order=33, panel_budget=24, max_nodes=240)
-SKETCH = Accuracy(5e-3, 2e-3, order=29, panel_budget=12, max_nodes=160, depth=5.5)
+DISPLAY = Accuracy(2e-4, 2e-4, order=33, panel_budget=24, max_nodes=240, stand_ins=True)
+SKETCH = Accuracy(5e-3, 2e-3, order=29, panel_budget=12, max_nodes=160, depth=5.5, stand_ins=True)
 
 
 class Lines(NamedTuple):

@@ -11,6 +11,7 @@ from engine.convolution.half_planes import EDGE
 from engine.convolution.pair import REACH
 from engine.convolution.parts import LOWER, is_rough, parts, signed
 from engine.convolution.point_masses import PointMass
+from engine.convolution.stand_ins import with_stand_ins
 from engine.convolution.sums import ComputedLaw, SumLaw, checked_weights
 from engine.copulas.base import Copula, Curve, Quantity
 from engine.copulas.catalogue.bounds import Comonotone, Countermonotone, Independence
@@ -50,6 +51,7 @@ class LevelCopula(Copula):
     weights: tuple[float, float] = keyword(default=(1.0, 1.0))
 
     call = "level_copula"
+    _is_integral = True
 
     def _validate(self) -> None:
         checked = self.total
@@ -110,6 +112,9 @@ class LevelCopula(Copula):
         if pair.point_mass:
             return part + (v[line] - whole) * ndtr(t[:-count])
         return np.where(whole > 0, part * v[line] / whole, v[line] * ndtr(t[:-count]))
+
+    def _ingredients(self) -> tuple[Copula, ...]:
+        return (self.link,)
 
     def _cdf(self, u: Array, v: Array) -> Array:
         ranks, line = np.unique(v, return_inverse=True)
@@ -180,6 +185,11 @@ class LevelCopula(Copula):
                 Curve(u, self._rank_of_sum(*np.clip([u, v], 1e-12, 1 - 1e-12)), mass)
                 for u, v, mass in curves
             )
+
+
+def quick_sum(z: Sum) -> Sum:
+    """For pictures of the sum's copula: `z`, with stand-ins where that would take seconds."""
+    return z.replace(link=with_stand_ins(z.link))
 
 
 @register

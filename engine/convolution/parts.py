@@ -5,6 +5,7 @@ from engine.convolution.checkerboards import Board, CheckerboardIntegrator
 from engine.convolution.conditional import Conditional
 from engine.convolution.half_planes import Accuracy, Integrator
 from engine.convolution.opposed import Opposed
+from engine.convolution.stand_ins import StandIn, outruns_budget
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import Comonotone, Countermonotone, Independence
 from engine.copulas.catalogue.frechet import Frechet
@@ -62,6 +63,8 @@ def integrator_for(part: Part, x: Scores, y: Scores, accuracy: Accuracy) -> Inte
         return CheckerboardIntegrator(part, x, y, accuracy)
     if part == UPPER:
         return Integrator(x, y, accuracy)
+    if accuracy.stand_ins and outruns_budget(part):
+        return StandIn(part, x, y, accuracy)
     return Opposed(x, y, accuracy) if part == LOWER else Conditional(part, x, y, accuracy)
 
 

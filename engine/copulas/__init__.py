@@ -1,6 +1,6 @@
 """The copula interface, the named families, and the ways to build one copula from others."""
 
-from engine.copulas.base import Copula
+from engine.copulas.base import Copula, sketched_kendall_function
 from engine.copulas.catalogue.amh import AMH
 from engine.copulas.catalogue.bb1 import BB1
 from engine.copulas.catalogue.bb6 import BB6

@@ -67,6 +67,8 @@ class Copula(Value):
 
     # C(u, v) = C(v, u) for every instance, so the second h-function mirrors the first.
     exchangeable: ClassVar[bool] = False
+    # Each v costs an integral of its own, so scattered points are far slower than a table.
+    _is_integral: ClassVar[bool] = False
 
     @keeps_labels
     def cdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
@@ -190,6 +192,10 @@ class Copula(Value):
         """A simpler copula that answers for this one at parameters where its formulas fail."""
         return None
 
+    def _ingredients(self) -> tuple["Copula", ...]:
+        """The copulas that it is built on, if it keeps their jumps and kinks."""
+        return ()
+
     def _cdf(self, u: Array, v: Array) -> Array:
         return numeric.integrate_hfunc(self.hfunc1, u, v)
 
@@ -268,6 +274,14 @@ def require_copula(name: str, value: object) -> Copula:
             f"{name} must be a copula, such as Clayton(theta=2), not {value!r:.60}.{advice}", name
         )
     return value
+
+
+def sketched_kendall_function(copula: Copula, t: Array) -> Array:
+    """To about 0.002 where it has no closed form, which is quick enough for a slider."""
+    copula = copula.reduced()
+    if type(copula)._kendall_function is not Copula._kendall_function:
+        return np.asarray(copula.kendall_function(t))
+    return np.clip(measures.kendall_function(copula, t, grain=2e-3), t, 1)
 
 
 @cached

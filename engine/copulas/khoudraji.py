@@ -55,6 +55,9 @@ class Khoudraji(Copula):
                 return Khoudraji(inner.copula, a * inner.a, b * inner.b)
         return None
 
+    def _ingredients(self) -> tuple[Copula, ...]:
+        return (self.copula,)
+
     def _cdf(self, u: Array, v: Array) -> Array:
         x, y = u**self.a, v**self.b
         return (u / x) * (v / y) * self.copula.cdf(x, y)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Array, Numbers
 from engine.caching import cached
+from engine.copulas import quadtree
 from engine.numerics.estimates import Estimate, richardson
 from engine.numerics.quadrature import crowded_ends
 
@@ -23,10 +24,17 @@ class Measurable(Protocol):
     def cdf(self, u: ArrayLike, v: ArrayLike) -> Numbers: ...
     def hinv1(self, u: ArrayLike, p: ArrayLike) -> Numbers: ...
     def tail_dependence(self) -> tuple[float, float]: ...
+    def singular_share(self) -> float: ...
 
 
+@cached
 def concordance(a: Measurable, b: Measurable) -> float:
     """P(concordant) - P(discordant) for one pair from each. With a = b this is Kendall's tau."""
+    shares = {c: c.singular_share() for c in (a, b)}
+    if any(shares.values()):
+        cdfs = [c.cdf for c in sorted(shares, key=lambda c: -shares[c])]
+        if (found := quadtree.concordance(cdfs, _CELLS)) is not None:
+            return found
 
     def on_table(cells: int, stride: int) -> float:
         first, second = (_table(c, cells)[::stride, ::stride] for c in (a, b))
@@ -124,9 +132,7 @@ def _along_mass(copula: Measurable, other_cdf: Callable[..., Array], count: int)
 
 
 def _nodes(cells: int) -> Array:
-    """Cell edges that crowd toward 0 and 1, where tail dependence bends the cdf."""
-    x = np.linspace(0, 1, cells + 1)
-    return x * x * (3 - 2 * x)
+    return quadtree.crowded(np.linspace(0, 1, cells + 1))
 
 
 @cached
@@ -140,33 +146,9 @@ def _corner_sums(table: Array) -> Array:
     return pairs[:, 1:] + pairs[:, :-1]
 
 
-def kendall_function(copula: Measurable, t: Array) -> Array:
-    """Each cell's mass is spread evenly over the values that C takes in it; heavy cells split."""
-    table, nodes = _table(copula, _CELLS), _nodes(_CELLS)
-    masses = cell_masses(table)
-    heavy = masses > 1e-3
-    light = _mass_below(t, masses[~heavy], table[:-1, :-1][~heavy], table[1:, 1:][~heavy])
-    if not heavy.any():
-        return light
-    u, v = (np.linspace(nodes[i], nodes[i + 1], 9) for i in np.nonzero(heavy))
-    patches = copula.cdf(u[:, None], v[None])
-    return light + _mass_below(t, cell_masses(patches), patches[:-1, :-1], patches[1:, 1:])
-
-
-def _mass_below(t: Array, masses: Array, low: Array, high: Array) -> Array:
-    """The sum of ramps that each rise by one mass between `low` and `high`."""
-    # No cell holds more than the rise of C across it, so no slope exceeds 1.
-    slopes = np.clip(masses / np.maximum(high - low, 1e-300), 0, 1).ravel()
-    levels, position = np.unique(t, return_inverse=True)
-    total = np.zeros(levels.size)
-    for sign, knots in ((1, low.ravel()), (-1, high.ravel())):
-        bins = np.searchsorted(levels, knots)
-        slope, offset = (
-            np.bincount(bins, weights, levels.size + 1)[:-1].cumsum()
-            for weights in (slopes, slopes * knots)
-        )
-        total += sign * (slope * levels - offset)
-    return total[position]
+def kendall_function(copula: Measurable, t: Array, grain: float = 1e-5) -> Array:
+    """Its error is a few times `grain` at most."""
+    return quadtree.kendall_function(copula.cdf, _table(copula, _CELLS), t, grain)
 
 
 @cached

@@ -65,6 +65,9 @@ class Mixture(Copula):
         # A running sum, as a long recipe may have thousands of parts.
         return np.asarray(sum(w * getattr(part, quantity)(u, v) for w, part in self.parts))
 
+    def _ingredients(self) -> tuple[Copula, ...]:
+        return tuple(part for _, part in self.parts)
+
     def _cdf(self, u: Array, v: Array) -> Array:
         return self._blend("cdf", u, v)
 

@@ -62,6 +62,9 @@ class Turned(Copula):
             return inner
         return _flipped(inner, flip_v if quantity.endswith("1") else flip_u)
 
+    def _ingredients(self) -> tuple[Copula, ...]:
+        return (self.copula,)
+
     def _cdf(self, u: Array, v: Array) -> Array:
         return self._through("cdf", u, v)
 

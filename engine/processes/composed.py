@@ -83,6 +83,9 @@ class Composed(Copula):
         rows, columns = ((ndtri(x) + REACH) * (cells / (2 * REACH)) for x in (u, v))
         return _spline(self, quantity).at(rows, columns) * _unit(quantity, u, v)
 
+    def _ingredients(self) -> tuple[Copula, ...]:
+        return self.factors
+
     def _cdf(self, u: Array, v: Array) -> Array:
         return self._at_points("cdf", u, v, u.size <= _DIRECT_POINTS)
 

@@ -94,7 +94,8 @@ def _capital_chart(z: Sum, level: float, names: tuple[str, str], limit: Capped |
 
 def draw_risk(state: State) -> Result:
     z, names = chosen_sum(state), term_names(state)
-    at_risk, shortfall = report_within(z, state.level, DISPLAY if state.wants_draft() else CLOSE)
+    accuracy = DISPLAY if state.wants_draft() else CLOSE._replace(stand_ins=True)
+    at_risk, shortfall = report_within(z, state.level, accuracy)
     spread = spread_of(z.pair().x, z.pair().y)
     rows = [
         *(f"{name} on its own" for name in names),

@@ -25,7 +25,16 @@ from components.figures.copula import CELLS, cdf_table, grid_nodes
 from components.state import State
 from components.wording import quoted
 from engine import Array, cached
-from engine.convolution import DISPLAY, SKETCH, Accuracy, Sum, cell_densities, is_rough, signed
+from engine.convolution import (
+    DISPLAY,
+    SKETCH,
+    Accuracy,
+    Sum,
+    cell_densities,
+    is_rough,
+    quick_sum,
+    signed,
+)
 from engine.copulas import cell_masses, table_spearman_rho
 from pages.convolution.controls import chosen_sum, is_fund
 from pages.convolution.drawing import (
@@ -164,7 +173,7 @@ def _joint_field(z: Sum, x: Array, y: Array) -> Field:
 
 def draw_joint(state: State) -> Result:
     z = chosen_sum(state)
-    (a, b), pair = z.weights, z.pair(DISPLAY)
+    (a, b), pair, with_sum = z.weights, z.pair(DISPLAY), quick_sum(z).copula
     at_risk = z.loss_at(state.level, DISPLAY)
     cut = at_risk._replace(value=0.0 - at_risk.value)
     reach = max(3.3, abs(ndtri(state.level)) + 0.5)
@@ -182,7 +191,7 @@ def draw_joint(state: State) -> Result:
     readings = [
         Reading("z", amount(cut, spread_of(pair.x, pair.y))),
         rho_reading("Spearman's ρ of X and Y", z.link),
-        rho_reading("Spearman's ρ of X and the sum", z.copula),
+        rho_reading("Spearman's ρ of X and the sum", with_sum),
     ]
     line, given, derived = (quoted(reading.value) for reading in readings)
     verdict = (
@@ -196,7 +205,7 @@ def draw_joint(state: State) -> Result:
                 "Joint density", Axis(names[0], across), Axis(names[1], up), layers, caption=caption
             ),
             copula_map(
-                z.copula, title=f"Copula of {'the market' if is_fund(state) else 'X'} and the sum"
+                with_sum, title=f"Copula of {'the market' if is_fund(state) else 'X'} and the sum"
             ),
         ],
         readings,

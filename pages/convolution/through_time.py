@@ -36,6 +36,7 @@ from engine.convolution import (
     chain,
     last_level,
     mean_by_band,
+    quick_sum,
     sketch,
     sketched_strikes,
     walk,
@@ -242,9 +243,8 @@ def implied_copula(state: State) -> cs.Copula:
 
 
 def draw_reverse(state: State) -> Result:
-    implied = implied_copula(state)
-    increment = cs.convolve(state.copula, state.earlier, state.later, (-1, 1))
-    scores = increment.scores(DISPLAY)
+    increment = quick_sum(cs.convolve(state.copula, state.earlier, state.later, (-1, 1)))
+    implied, scores = increment.copula, increment.scores(DISPLAY)
     ends = rounded_range(body(scores, 3.1, 5))
     edges = np.linspace(*ends, 161)
     density = cell_densities(scores, edges)

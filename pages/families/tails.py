@@ -11,6 +11,7 @@ from components.snippets import printed
 from components.state import State
 from components.wording import chance
 from engine import Array
+from engine.copulas import sketched_kendall_function
 from pages.families import about
 
 # Crowded at both ends, where the curves turn toward their limits.
@@ -63,7 +64,7 @@ def _concentration(c: cs.Copula) -> Chart:
 def _kendall(c: cs.Copula) -> Chart:
     t = _KENDALL_LEVELS
     layers = [
-        Line(t, c.kendall_function(t), "This copula"),
+        Line(t, sketched_kendall_function(c, t), "This copula"),
         _reference(t, cs.Independence().kendall_function(t), "Independent"),
         Line([0, 1], [0, 1], "Comonotone", colour="muted", width=1, compare=False),
     ]

@@ -34,7 +34,8 @@ def test_tau_and_rho_against_the_numeric_route(family, degrees):
     for member in across_tau(family)[: 3 if degrees == 0 else 1]:
         c = cs.rotate(member, degrees)
         tolerance = 3e-4 if c.singular_share() else 5e-6
-        assert c.kendall_tau() == pytest.approx(measures.concordance(c, c), abs=tolerance)
+        tau = measures.concordance(c, c)
+        assert c.kendall_tau() == pytest.approx(tau, abs=min(tolerance, 1e-5))
         assert c.spearman_rho() == pytest.approx(measures.spearman_rho(c), abs=tolerance)
 
 

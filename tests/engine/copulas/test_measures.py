@@ -5,7 +5,9 @@ import pytest
 from scipy import integrate, stats
 
 import engine as cs
-from engine.copulas import measures
+from engine.copulas import measures, sketched_kendall_function
+from engine.numerics.roots import solve_increasing
+from engine.processes.composed import Composed
 from tests.engine.copulas.members import FAMILIES, across_tau
 
 LEVELS = np.linspace(0.02, 0.98, 25)
@@ -42,6 +44,11 @@ def test_concordance_with_independence_is_a_third_of_rho():
             assert measures.concordance(*pair) == pytest.approx(c.spearman_rho() / 3, abs=5e-5)
 
 
+def test_a_product_that_reads_points_from_a_table_is_not_split():
+    c = Composed((cs.MarshallOlkin(1, 0.3), cs.MarshallOlkin(1, 0.9)))
+    assert c.kendall_tau() == pytest.approx(0.27, abs=2e-5)
+
+
 @pytest.mark.parametrize("c", [cs.Gaussian(0.8), cs.Gumbel(2), empirical(7000)], ids=repr)
 def test_spread_copulas_need_no_inverse(c):
     assert NoInverse(c).kendall_tau() == pytest.approx(c.kendall_tau(), abs=2e-4)
@@ -70,10 +77,46 @@ def test_every_method_follows_from_the_cdf_alone():
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_kendall_function_against_the_general_route(family):
+    levels = np.array([0.002, 0.02, 0.18, 0.5, 0.9])
     for c in across_tau(family):
-        tolerance = 2e-3 if c.kendall_tau() >= 0 else 5e-3
-        expected = measures.kendall_function(c, LEVELS)
-        np.testing.assert_allclose(c.kendall_function(LEVELS), expected, atol=tolerance)
+        if type(c.reduced())._kendall_function is not cs.Copula._kendall_function:
+            expected = measures.kendall_function(c, levels)
+            np.testing.assert_allclose(c.kendall_function(levels), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "c",
+    [
+        cs.Gaussian(-0.9),
+        cs.Frechet(0.4, 0.3),
+        cs.Khoudraji(cs.Countermonotone(), 0.6, 0.9),
+        cs.Khoudraji(empirical(50), 0.9, 0.5),
+    ],
+    ids=repr,
+)
+def test_kendall_function_against_an_integral_along_the_level_curve(c):
+    for t in (0.02, 0.4):
+        u = t + (1 - t) * (np.arange(40_000) + 0.5) / 40_000
+        v = solve_increasing(lambda v, u: c.cdf(u, v), np.full(u.size, t), 0, 1, (u,), 1e-9)
+        assert c.kendall_function(t) == pytest.approx(t + (1 - t) * c.hfunc1(u, v).mean(), abs=1e-4)
+    sketch = sketched_kendall_function(c, LEVELS)
+    np.testing.assert_allclose(sketch, c.kendall_function(LEVELS), atol=2e-3)
+
+
+@pytest.mark.parametrize(
+    "c",
+    [
+        cs.MarshallOlkin(0.994, 0.962),
+        cs.MarshallOlkin(0.02, 0.9),
+        cs.Frechet(0.4, 0.3),
+        cs.Frechet(0.01, 0),
+        cs.Nelsen2(1.0003),
+        cs.Nelsen7(0.0008),
+    ],
+    ids=repr,
+)
+def test_tau_of_singular_copulas_by_the_general_route(c):
+    assert measures.concordance(c, c) == pytest.approx(c.kendall_tau(), abs=1e-5)
 
 
 @pytest.mark.parametrize(
