@@ -44,8 +44,9 @@ def test_moved_parameters_cost_likelihood_and_lapse_with_the_model():
 
 
 def test_a_third_series_brings_dcc_and_leaves_the_positions():
-    link = {"model": "Patton SJC", "weights": "1, -1", "start": "2008-01-01", "second": "EUR/USD"}
-    reply = show(ROUTE, {"series:add": "EUR/USD"}, **show(ROUTE, **link)["link"])
+    link = show(ROUTE, model="Patton SJC", weights="1, -1", start="2008-01-01")["link"]
+    link["second"] = "EUR/USD"
+    reply = show(ROUTE, {"series:add": "EUR/USD"}, **link)
     assert reply["link"]["model"] == "DCC Student t" and len(reply["notices"]) == 1
     assert reply["link"]["weights"] == '{"AUD/JPY":1.0,"EUR/JPY":-1.0}'
     assert "EUR/USD" in reply["result"]["panels"][0]["title"]
