@@ -1,27 +1,33 @@
 """One cache for the whole process, bounded in bytes.
 
 Keep large tables here rather than on the objects that use them: the bound then covers them, and
-an equal object parsed from the next request finds them again.
+an equal object parsed from the next request finds them again. Results that are small and quick to
+make have a share of their own, so that a drag, which makes thousands, never pushes out a fit.
 """
 
 import sys
 import threading
+import time
 from collections.abc import Callable
 from functools import wraps
+from operator import itemgetter
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
 from cachetools import LRUCache
 
-MAX_BYTES = 128 * 2**20
+MAX_BYTES = 88 * 2**20
+_CHEAP_BYTES = 16 * 2**20
+_COSTLY_SECONDS, _LARGE_BYTES, _LARGEST_BYTES = 0.02, 4 * 2**20, 64 * 2**20
 _ENTRY_OVERHEAD = 2048
 _SCALARS = frozenset({type(None), bool, float, int, str, bytes})
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_entries: LRUCache[Any, tuple[Any, int]] = LRUCache(MAX_BYTES, getsizeof=lambda entry: entry[1])
+_cheap: LRUCache[Any, tuple[Any, int]] = LRUCache(_CHEAP_BYTES, itemgetter(1))
+_costly: LRUCache[Any, tuple[Any, int]] = LRUCache(MAX_BYTES - _CHEAP_BYTES, itemgetter(1))
 _lock = threading.Lock()
 
 
@@ -32,26 +38,29 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
     def lookup(*args: P.args, **kwargs: P.kwargs) -> R:
         key = (function, args, tuple(kwargs.items()))
         with _lock:
-            entry = _entries.get(key)
+            entry = _cheap.get(key) or _costly.get(key)
         if entry is not None:
             return entry[0]
+        began = time.thread_time()
         result = function(*args, **kwargs)
+        slow = time.thread_time() - began > _COSTLY_SECONDS
         size = _ENTRY_OVERHEAD + _size((args, kwargs, result), set())
-        if size <= MAX_BYTES // 2:
+        if size <= _LARGEST_BYTES:
             with _lock:
-                _entries[key] = (result, size)
+                (_costly if slow or size > _LARGE_BYTES else _cheap)[key] = (result, size)
         return result
 
     return lookup
 
 
 def cache_bytes() -> int:
-    return int(_entries.currsize)
+    return int(_cheap.currsize + _costly.currsize)
 
 
 def clear_cache() -> None:
     with _lock:
-        _entries.clear()
+        _cheap.clear()
+        _costly.clear()
 
 
 def _size(value: object, seen: set[int]) -> int:

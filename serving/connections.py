@@ -20,10 +20,17 @@ from gunicorn.workers.gthread import ThreadWorker
 _WAIT_SECONDS = 10
 # A client that falls silent within a request or a reply gives its thread back after this.
 _STALL = struct.pack("ll", 60, 0)
+# How long a worker with a request in hand leaves a new connection to an idle one.
+_YIELD_SECONDS = 0.001
 
 
 class Worker(ThreadWorker):
     nr_conns: int
+
+    def accept(self, listener: socket.socket) -> None:
+        if self.nr_conns > len(self.pending_conns) + len(self.keepalived_conns):
+            time.sleep(_YIELD_SECONDS * (self.cfg.workers > 1))
+        super().accept(listener)
 
     def enqueue_req(self, conn: Any) -> None:
         if conn.initialized or conn.data_ready:

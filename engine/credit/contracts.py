@@ -153,7 +153,7 @@ class Tranche(CreditContract):
             known, doubt = at(few)
             if np.diff(known, prepend=0).max() < _MOST_SKETCHED_RISE:
                 lost = np.clip(curved @ known, 0, 1)
-                return lost, lost, np.abs(curved) @ doubt + np.abs(lost - straight @ known)
+                return lost, lost, np.abs(curved) @ doubt + 3 * np.abs(lost - straight @ known)
         lost, error = at(self._dates)
         return lost, lost, error
 

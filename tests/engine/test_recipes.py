@@ -1,5 +1,6 @@
 import dataclasses
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -87,3 +88,19 @@ def test_the_cache_keeps_within_its_bound():
         table(number)
     assert calls == [0, *range(1, 40), 0]
     assert caching.MAX_BYTES / 2 < caching.cache_bytes() <= caching.MAX_BYTES
+
+
+def test_cheap_results_never_push_out_a_slow_one(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(caching, "time", SimpleNamespace(thread_time=lambda: clock[0]))
+
+    @caching.cached
+    def table(number, seconds):
+        clock[0] += seconds
+        return np.empty(2**17)
+
+    slow, quick = table(0, 1), table(0, 0)
+    for number in range(1, 200):
+        table(number, 0)
+    assert table(0, 1) is slow
+    assert table(0, 0) is not quick
