@@ -61,7 +61,8 @@ def quantlib_everest(engine: Any, paths: int) -> Any:
 
 def beside_quantlib() -> None:
     market = cs.Market(VOLS, cs.GaussianN(CORR), RATE, DIVIDENDS, steps_per_year=1)
-    ours, quote = timed(partial(cs.price, cs.Everest(1, guarantee=-1), market, tolerance=ERROR))
+    price = partial(cs.price, cs.Everest(1, guarantee=-1), market, tolerance=ERROR)
+    ours, quote = timed(price)
     print(f"Everest on four assets, to {ERROR:g}")
     print(f"  ours: {quote.value:.6f} ± {quote.error:.1e} in {ours:.1f} ms")
 
@@ -77,7 +78,9 @@ def beside_quantlib() -> None:
     counts = [2**power - 1 for power in range(8, 19)]
     gaps = [abs(quantlib_everest(ql.MCLDEverestEngine, n).NPV() - CONVERGED) for n in counts]
     paths = next(n for i, n in enumerate(counts) if max(gaps[i:]) <= ERROR)
-    sobol, _ = timed(partial(quantlib_everest, ql.MCLDEverestEngine, paths))
+    # They take turns, so that a slow spell of the machine falls on both.
+    works = (price, partial(quantlib_everest, ql.MCLDEverestEngine, paths))
+    beside, sobol = np.median([[timed(work, 3)[0] for work in works] for _ in range(15)], axis=0)
     print(f"  QuantLib, Sobol: {paths:,} paths, {sobol:.1f} ms")
     at_most(
         "Everest: its error, true or stated", max(abs(quote.value - CONVERGED), quote.error), ERROR
@@ -87,7 +90,7 @@ def beside_quantlib() -> None:
         pseudo / ours,
         PSEUDO_RANDOM_TARGET,
     )
-    at_most("Everest: our time over QuantLib's Sobol engine's", ours / sobol, SOBOL_TARGET)
+    at_most("Everest: our time over QuantLib's Sobol engine's", beside / sobol, SOBOL_TARGET)
 
 
 def plain_autocall(note: cs.Autocall, market: cs.Market, paths: int) -> np.ndarray:

@@ -73,11 +73,13 @@ def blocks(streams: int, steps: int, depth: int, seed: int, added: bool = False)
 
 
 def _coordinates(block: Block) -> NDArray[np.float32]:
-    directions, shift = _scrambled(block.streams * block.steps, block.depth, block.seed)
+    dimensions = block.streams * block.steps
+    # A deeper scramble begins with a shallower one, so for small jobs one serves each doubling.
+    depth = max(block.depth, 12) if dimensions <= 64 else block.depth
+    directions, shift = _scrambled(dimensions, depth, block.seed)
     points = np.empty((*shift.shape, block.size), dtype=np.uint32)
-    points[..., 0] = shift
-    for bit, direction in enumerate(directions):
-        points[..., 0] ^= direction * np.uint32(block.start >> bit & 1)
+    skipped = directions[block.start >> np.arange(depth) & 1 == 1]
+    points[..., 0] = shift ^ np.bitwise_xor.reduce(skipped)
     for bit, direction in enumerate(directions[: block.size.bit_length() - 1, ..., None]):
         np.bitwise_xor(points[..., : 2**bit], direction, out=points[..., 2**bit : 2 ** (bit + 1)])
     return normal_scores(points.reshape(block.steps, block.streams, -1))
@@ -118,17 +120,17 @@ def _scrambled(dimensions: int, depth: int, seed: int) -> tuple[Bits, Bits]:
     rng = np.random.default_rng(seed)
     shift = rng.integers(2**32, size=(dimensions, SCRAMBLES), dtype=np.uint32)
     directions = np.zeros((depth, dimensions, SCRAMBLES), dtype=np.uint32)
-    for digit in range(depth):
-        place = np.uint32(2 ** (31 - digit))
-        column = place | rng.integers(place, size=shift.shape, dtype=np.uint32)
-        directions ^= ((plain & place) > 0)[..., None] * column
+    places = 2 ** np.arange(31, 31 - depth, -1, dtype=np.uint32)[:, None, None]
+    columns = places | rng.integers(places, size=directions.shape, dtype=np.uint32)
+    for has_digit, column in zip((plain & places) > 0, columns, strict=True):
+        directions ^= has_digit[..., None] * column
     return directions, shift
 
 
 @cached
 def _direction_numbers(dimensions: int, depth: int) -> Bits:
     """In Gray-code order, point 2^k - 1 of the sequence is its k-th direction number."""
-    engine = qmc.Sobol(dimensions, scramble=False, bits=32)
+    engine = qmc.Sobol(dimensions, scramble=False, bits=32, rng=0)
     found = []
     for bit in range(depth):
         checkpoint()

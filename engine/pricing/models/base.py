@@ -204,7 +204,7 @@ def _even_mix(diffusion: Diffusion | None) -> tuple[Array, Array] | None:
     if diffusion is None:
         return None
     weights = np.linalg.lstsq(diffusion.corr, np.ones(len(diffusion.corr)), rcond=1e-9)[0]
-    if not np.allclose(diffusion.corr @ weights, 1) or weights.sum() > 400:
+    if np.abs(diffusion.corr @ weights - 1).max() > 1e-5 or weights.sum() > 400:
         return None  # opposed assets share next to nothing
     return weights / weights.sum() ** 0.5, diffusion.sigma / weights.sum() ** 0.5
 
