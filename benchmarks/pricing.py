@@ -114,10 +114,13 @@ def autocall() -> None:
     corr = [[1, 0.6, 0.4], [0.6, 1, 0.5], [0.4, 0.5, 1]]
     market = cs.Market((0.18, 0.22, 0.3), cs.GaussianN(corr), 0.025, (0.02, 0.01, 0), 4)
     note, error = cs.Autocall(3, 0.02, 0.8, 1.0, 0.65, 4), 5e-4
-    runs = [timed(partial(cs.price, note, market, tolerance=error, seed=s), 1) for s in range(9)]
-    ours, quote = statistics.median(spent for spent, _ in runs), runs[0][1]
     paths = int((1.96 * plain_autocall(note, market, 2**15).std() / error) ** 2)
-    plain, paid = timed(partial(plain_autocall, note, market, paths), 3)
+    price, turns = partial(cs.price, note, market, tolerance=error), []
+    for _ in range(3):
+        runs = [timed(partial(price, seed=seed), 1) for seed in range(9)]
+        plain, paid = timed(partial(plain_autocall, note, market, paths), 1)
+        turns.append((statistics.median(spent for spent, _ in runs), plain))
+    (ours, plain), quote = np.min(turns, axis=0), runs[0][1]
     print(f"Three-asset quarterly autocall, to {error:g}")
     print(f"  ours: {quote.value:.5f} ± {quote.error:.1e} in {ours:.0f} ms (median of nine seeds)")
     print(f"  plain Monte Carlo: {paid.mean():.5f} on {paths:,} paths in {plain:.0f} ms")

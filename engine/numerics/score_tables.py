@@ -11,6 +11,7 @@ from engine.caching import cached
 from engine.numerics.interpolation import linear
 
 MAX_SCORE = 8.0
+_CHUNK = 2**14
 _NODES, _EXACT_NODES = 8193, 1025
 _NORMAL = special.ndtr(np.linspace(-MAX_SCORE, MAX_SCORE, _NODES))
 _NORMAL_RISES = np.diff(_NORMAL, append=1)
@@ -43,14 +44,20 @@ def student_scores(df: float, x: Array, nodes: int = _NODES) -> Array:
 
 def normal_chances(scores: Array) -> Array:
     """The normal distribution function to 1e-7, several times as fast as `ndtr`."""
-    position = np.clip(scores, -MAX_SCORE, MAX_SCORE)
-    position *= (_NODES - 1) / (2 * MAX_SCORE)
-    position += (_NODES - 1) / 2
-    cell = position.astype(np.intp)
-    position -= cell
-    position *= _NORMAL_RISES.take(cell)
-    position += _NORMAL.take(cell)
-    return position
+    chances = np.empty(scores.shape)
+    flat, out = scores.ravel(), chances.ravel()
+    # In pieces that stay in the processor's cache.
+    for start in range(0, flat.size, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        position = flat[part].clip(-MAX_SCORE, MAX_SCORE, out=out[part])
+        position *= (_NODES - 1) / (2 * MAX_SCORE)
+        position += (_NODES - 1) / 2
+        whole = np.floor(position)
+        position -= whole
+        cell = whole.astype(np.intp)
+        position *= _NORMAL_RISES.take(cell)
+        position += _NORMAL.take(cell)
+    return chances
 
 
 def normal_scores(u: Array) -> Array:

@@ -106,11 +106,12 @@ class PricePaths:
         if not self._factor:
             return extreme.reduce(self.log_prices) - log_level
         score, slopes, reach = self._factor()
-        margin, gap = np.full((2, *self.log_prices.shape[1:]), -np.inf if best else np.inf)
-        for log_prices, slope in zip(self.log_prices, slopes, strict=True):
-            np.subtract(log_prices, log_level, out=gap)
-            gap *= 1 / slope
-            extreme(margin, gap, out=margin)
+        margin, gap = (np.empty(self.log_prices.shape[1:]) for _ in range(2))
+        for asset, (log_prices, slope) in enumerate(zip(self.log_prices, slopes, strict=True)):
+            own = np.subtract(log_prices, log_level, out=gap if asset else margin)
+            own *= 1 / slope
+            if asset:
+                extreme(margin, gap, out=margin)
         margin *= 1 / reach
         margin -= score
         return margin
