@@ -59,11 +59,11 @@ class Simulation(Engine):
         for whole in drawn:
             for column, date in enumerate(dates):
                 paths = whole.until(date // stride)
-                price_totals[:, column] += _by_scramble(paths.final)
                 for row, product in enumerate(products):
                     paid = _by_scramble(product.cash_flows(paths))
                     growth = discounts(market, years[column], len(paid)) / bonds[column]
                     totals[row, column] += growth @ paid
+                price_totals[:, column] += _by_scramble(paths.rough_final)
         gearing = np.array([[product.gearing] for product in products])
         found = _runs(totals, depth, gearing * market.start.max())
         # At high volatility all scrambles can miss the same rare high prices. Forwards show it.

@@ -5,6 +5,7 @@ from engine.parameters import parameter
 from engine.pricing.products.base import (
     TerminalProduct,
 )
+from engine.pricing.products.paths import PricePaths
 from engine.recipes import register
 
 
@@ -57,6 +58,9 @@ class Everest(TerminalProduct):
     @property
     def gearing(self) -> float:
         return self.participation
+
+    def cash_flows(self, paths: PricePaths) -> Array:
+        return self.payoff(np.exp(paths.log_prices[:, -1:].min(axis=0)))[None]
 
     def payoff(self, prices: Array) -> Array:
         floor = 1 + self.guarantee

@@ -86,6 +86,13 @@ class PricePaths:
         return np.exp(self.log_prices[:, -1])
 
     @property
+    def rough_final(self) -> np.ndarray:
+        """In single precision, which is several times quicker, unless `final` is at hand."""
+        if "final" in vars(self):
+            return self.final
+        return np.exp(self.log_prices[:, -1].astype(np.float32))
+
+    @property
     def log_returns(self) -> Array:
         """By (asset, step, path)."""
         today = np.broadcast_to(np.log(self.start)[:, None, None], self.log_prices[:, :1].shape)
