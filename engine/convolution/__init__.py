@@ -15,6 +15,7 @@ from engine.convolution.propagation import (
     simulate_paths,
     walk,
 )
+from engine.convolution.stand_ins import with_stand_ins
 from engine.convolution.swaps import sketched_strikes, swap_strikes
 from engine.convolution.timing import MarketTiming, TimingReturn, timed_fund
 

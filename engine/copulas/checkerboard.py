@@ -12,8 +12,9 @@ from engine.copulas.base import Copula, Quantity
 
 def locate(edges: Array, x: Array) -> tuple[np.ndarray, Array]:
     """The cell that holds each x, and how far through that cell it lies."""
-    cell = np.clip(np.searchsorted(edges, x, side="right") - 1, 0, edges.size - 2)
-    return cell, (x - edges[cell]) / (edges[cell + 1] - edges[cell])
+    cell = edges[1:-1].searchsorted(x, side="right")
+    start = edges[cell]
+    return cell, (x - start) / (edges[1:][cell] - start)
 
 
 class Checkerboard(Copula):

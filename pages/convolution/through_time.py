@@ -40,6 +40,7 @@ from engine.convolution import (
     sketch,
     sketched_strikes,
     walk,
+    with_stand_ins,
 )
 from engine.margins import Scores
 from engine.numerics import Estimate
@@ -203,7 +204,8 @@ def draw_time(state: State) -> Result:
     middle, width = quantiles[3], 4 * np.max(quantiles[4] - quantiles[2])
     ends = rounded_range(np.clip(quantiles, middle - width, middle + width))
     values = Axis("variance so far" if is_variance(state) else "level", ends)
-    paths = walk(last, quick.laws, GRAIN, _PATHS, np.random.default_rng(state.seed))
+    drawn = last.replace(link=with_stand_ins(last.link))
+    paths = walk(drawn, quick.laws, GRAIN, _PATHS, np.random.default_rng(state.seed))
     lines = Line(steps, paths, "Paths", colour="ink", width=0.8, opacity=0.4)
     fan = Chart(
         "Quantiles and simulated paths",
