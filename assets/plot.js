@@ -42,18 +42,20 @@
       if (node.turning) rememberCamera(node);
       layout.scene.camera = app.address.camera();
       // The box must fit the narrower side, and Plotly fits it to the height alone.
-      const fit = Math.min(1.12, ((node.large ? 0.86 : 0.95) * layout.width) / layout.height);
+      const fit = Math.min(1.12, ((node.large ? 0.84 : 0.92) * layout.width) / layout.height);
       for (const axis of "xyz") layout.scene.aspectratio[axis] *= fit;
+      // What height a narrow panel has to spare goes to the surface's.
+      layout.scene.aspectratio.z *= Math.min(1.5, Math.max(1, (1.12 / fit) ** 1.5));
     }
     const data = panel.figure.data.map(app.asMesh).map((trace) => (trace.colorbar ? { ...trace, colorbar: fitted(trace.colorbar, layout) } : { ...trace }));
     if (node.large) [layout, ...data.map((trace) => trace.colorbar)].forEach(enlarge);
-    // A colour bar that turns leaves its old labels and margin behind, so the figure starts afresh.
-    const barBelow = data.some((trace) => trace.colorbar?.orientation === "h");
-    if (node.listening && barBelow !== node.barBelow) {
+    // A colour bar that turns, or another view's legend, leaves marks behind, so the figure starts afresh.
+    const kind = `${data.some((trace) => trace.colorbar?.orientation === "h")} ${layout.scene ? "" : app.session.state.link.view}`;
+    if (node.listening && kind !== node.kind) {
       release(node);
       node.listening = false;
     }
-    node.barBelow = barBelow;
+    node.kind = kind;
     const done = app.redraw(node, data, layout, CONFIG).finally(() => drawing.delete(done));
     drawing.add(done);
     if (!node.listening) listen(node);

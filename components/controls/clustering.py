@@ -9,7 +9,7 @@ from components.state import FixableError
 from engine import InputError
 
 KEY, LABEL = "declustered", "Remove volatility clustering first"
-_MOST_NAMES = 3
+_MOST_NAMES = 2
 
 
 def decluster_toggle(default: Any = False, **options: Any) -> Toggle:
@@ -20,8 +20,8 @@ def suggestion(clustered: Sequence[str]) -> list[Note]:
     """`clustered` names the series that call for it."""
     names, more = ", ".join(clustered[:_MOST_NAMES]), len(clustered) - _MOST_NAMES
     text = (
-        f"Volatility clusters in {names}{f' and {more} more' * (more > 0)}. Stormy spells that "
-        "series share pass for tail dependence, and make errors look too small."
+        f"Volatility clusters in {names}{f' and {more} more' * (more > 0)}, which can pass for "
+        "tail dependence and shrink the errors."
     )
     return [Note(text, actions={LABEL: {KEY: "1"}})] if clustered else []
 

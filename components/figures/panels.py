@@ -149,7 +149,7 @@ class Surface(Panel):
             "cmax": high,
             "showscale": self.colour_bar,
             "colorbar": scale.bar(theme) | {"len": 0.7},
-            "lighting": {"ambient": 0.76, "diffuse": 0.34, "specular": 0.05, "roughness": 0.9},
+            "lighting": {"ambient": 0.84, "diffuse": 0.24, "specular": 0.05, "roughness": 0.9},
             "contours": {letter: {"highlight": False} for letter in "xyz"},
             "hovertemplate": f"{hover}{plain(self.field.name)}: %{{{value}:.4~g}}<extra></extra>",
         }

@@ -96,8 +96,10 @@ class Scale:
     def colours(self, theme: Theme, solid: bool = False) -> list[list[Any]]:
         """A `solid` scale has no colour that would let a surface fade into the paper."""
         stops = list(theme.diverging if self.diverging else theme.sequential)
-        if solid:
-            stops[len(stops) // 2 * self.diverging] = theme.ground
+        if solid and self.diverging:
+            stops[len(stops) // 2] = theme.ground
+        elif solid:
+            stops[0] = theme.lowland
         return [[index / (len(stops) - 1), colour] for index, colour in enumerate(stops)]
 
     def bar(self, theme: Theme) -> dict[str, Any]:

@@ -46,7 +46,8 @@ page = Page(
             _quietly(risk.draw_risk),
             formula=explanations.RISK,
             python=explanations.risk_code,
-            hint="Drag τ down, and the blue bars sink below the grey.",
+            hint="Drag τ up, and the blue bars climb to the grey.",
+            opening={"copula": "Clayton(theta=0.35)"},
         ),
         View(
             "tau",

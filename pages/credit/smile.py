@@ -80,7 +80,7 @@ def draw(state: State) -> Result:
     first, second, _ = roots.T
     layers: list[Layer] = [
         Line(places, first, "Compound", markers=True),
-        Points(places, second, "Or", size=9, symbol="diamond"),
+        Points(places, second, "Second solution", size=9, symbol="diamond"),
         Line(places, np.array(found.base), "Base", colour=1, markers=True),
     ]
     if not own:
@@ -106,7 +106,7 @@ def draw(state: State) -> Result:
     ]
     table = Table(
         "What a Gaussian factor needs to match each price",
-        ["Tranche", "Quote", "Compound", "or", "Base"],
+        ["Tranche", "Quote", "Compound", "Second", "Base"],
         rows,
         picks=[{"root": str(i)} for i in places],
         selected=place,

@@ -118,6 +118,7 @@ HEAT = View(
     "heat",
     "Heat equation",
     draw,
+    group="Through time",
     formula=r"""A window's empirical copula $C_0$ evolves by
 $\partial C/\partial t = \nu\,\Delta C$, with $t$ in years (Yoshizawa, 2015), and
 

@@ -162,6 +162,7 @@ ROLLING = View(
     "rolling",
     "Rolling",
     draw,
+    group="Through time",
     formula=r"""For the $w$ rows that end at each date,
 
 $$\tau = \frac{\text{concordant pairs} - \text{discordant pairs}}

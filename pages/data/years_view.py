@@ -99,6 +99,7 @@ YEARS = View(
     "years",
     "By year",
     draw,
+    group="Through time",
     formula=r"""Each calendar year's returns are ranked and fitted on their own. The band is
 $\hat\theta \pm 1.96$ standard errors, taken in $\log\theta$ where the axis is logarithmic.""",
     python=python,

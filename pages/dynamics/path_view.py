@@ -187,11 +187,14 @@ def _table(fits: dict[str, DynamicFit], state: State) -> Table:
 
 def _verdict(study: Study, state: State, fits: dict[str, DynamicFit]) -> str:
     best, (_, test) = next(iter(fits)), _observed(study, *columns_of(state))
+    shown = best if state.model == CONSTANT else state.model
     text = "No model of moving dependence beats a constant copula."
-    if best != CONSTANT and CONSTANT in fits:
-        text = (
-            f"{best} beats a constant copula by {fits[CONSTANT].aic - fits[best].aic:.0f} in AIC."
-        )
+    if CONSTANT not in fits:
+        text = f"{best} fits best by AIC."
+    elif shown != CONSTANT:
+        gain = fits[CONSTANT].aic - fits[shown].aic
+        way = "beats" if gain > 0 else "trails"
+        text = f"{shown} {way} a constant copula by {abs(gain):.0f} in AIC."
     if test.p_value >= 0.05:
         return f"{text} There is no clear single break in τ ({texts.chance(test.p_value)})."
     return (

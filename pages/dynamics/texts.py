@@ -9,13 +9,18 @@ def chance(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
 
 
+_SYMBOLS = {"mu": "μ", "omega": "ω", "alpha": "α", "beta": "β", "gamma": "γ", "df": "ν"}
+
+
 def estimates(fitted: Estimates) -> str:
     """Each parameter with its standard error."""
     errors = fitted.standard_errors
     numbers = {
         k: Number(x, errors[k], digits=12 if errors[k] else 4) for k, x in fitted.parameters.items()
     }
-    return ", ".join(f"{k} = {n.text()} {n.error_text()}".strip() for k, n in numbers.items())
+    return ", ".join(
+        f"{_SYMBOLS.get(k, k)} = {n.text()} {n.error_text()}".strip() for k, n in numbers.items()
+    )
 
 
 _MODELS = {

@@ -1,6 +1,7 @@
 """Two copulas side by side, with their difference."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -49,9 +50,7 @@ def _difference(state: State) -> Chart:
 
 
 def _table(first: list[Reading], second: list[Reading]) -> Table:
-    values = [
-        [r.value.value for r in each if isinstance(r.value, Number)] for each in (first, second)
-    ]
+    values = [[cast(Number, r.value).value for r in each] for each in (first, second)]
     rows = zip(
         ("First", "Second", "Difference"), (*values, np.subtract(values[0], values[1])), strict=True
     )

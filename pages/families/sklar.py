@@ -1,6 +1,9 @@
 """Sklar's theorem: the joint law that a copula gives to chosen margins."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 import engine as cs
 from components.figures import (
@@ -64,6 +67,11 @@ def joint_density(c: cs.Copula, x: cs.Law, y: cs.Law) -> tuple[Axis, Axis, Field
     return Axis("x", (across[0], across[-1])), Axis("y", (up[0], up[-1])), field
 
 
+def _relief(field: Field) -> Field:
+    """Smoothed over a cell, since a narrow ridge would show teeth in 3D."""
+    return replace(field, z=gaussian_filter(np.asarray(field.z), 0.9))
+
+
 def _placed(law: cs.Law, axis: Axis, p: Array) -> Array:
     """Quantiles, with those far off the chart brought to just beyond it."""
     low, high = axis.range or (0, 1)
@@ -95,7 +103,7 @@ def draw(state: State) -> Result:
         )
         for curve in c.singular_curves()
     ]
-    top = 1.5 * field.scale.high
+    top = 1.2 * field.scale.high
     cut = f"Peaks are levelled at {top:.3g}. " if np.max(field.z) > top else ""
     dots = Points(*sample, size=3.5 if state.n <= 2000 else 2.5, opacity=0.55)
     panels = [
@@ -104,8 +112,8 @@ def draw(state: State) -> Result:
             across,
             up,
             Axis("density", (0, top)),
-            field,
-            caption=cut + "Drag to turn.",
+            _relief(field),
+            caption=cut + "Smoothed over one cell. Drag to turn.",
         ),
         Chart(
             "Joint density: contours",

@@ -10,6 +10,7 @@ from components.controls.weights import held
 from components.figures import Note, Number
 from components.kept import kept
 from components.state import FixableError, State
+from components.wording import quoted
 from engine import cached
 from engine.risk import Draws, Stress, portfolio_draws, risk_from_draws
 from pages.portfolio.study import (
@@ -96,8 +97,7 @@ class Book:
 
     def text(self, risk: cs.PortfolioRisk) -> str:
         """The VaR, for a sentence."""
-        shown = self.figures(risk)[0]
-        return shown if isinstance(shown, str) else shown.text()
+        return quoted(self.figures(risk)[0])
 
 
 @cached

@@ -114,7 +114,7 @@ def draw(state: State) -> Result:
             if book.returns.frame.attrs["changes"][state.shocked] == "log"
             else f"{move:+.4g}"
         )
-        cause = f"A move of {size} in {state.shocked}"
+        cause = f"A move of {size.replace('-', '−')} in {state.shocked}"
     before, after = book.text(base), book.text(risk)
     sentence = f"{cause} takes the VaR from {before} to {after}."
     return Result(

@@ -55,8 +55,9 @@ page = Page(
         ),
         View(
             "tau",
-            "Model risk",
+            "Family and τ",
             model_risk.model_risk,
+            group="Model risk",
             formula=texts.MODEL_RISK,
             python=texts.model_risk_python,
             hint="Raise the barrier above 1, and Clayton and Gumbel change places.",
@@ -65,6 +66,7 @@ page = Page(
             "levels",
             "Returns or levels",
             levels.on_levels,
+            group="Model risk",
             formula=texts.levels_formula,
             python=texts.levels_python,
             hint="Choose the Gaussian family: for it alone the shortcut is exact.",
@@ -75,7 +77,7 @@ page = Page(
             paths.paths,
             formula=texts.model_formula,
             python=texts.paths_python,
-            hint="Turn memory on, and step through the paths to see coupons recovered.",
+            hint="Step through the paths, and see where coupons are missed.",
         ),
         View(
             "risks",

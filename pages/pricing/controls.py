@@ -204,7 +204,7 @@ _MARKET: list[Control] = [
     ),
 ]
 
-_IN_TIME: dict[str, Any] = {"views": ("levels",), "section": "Levels", "when": through_time}
+_IN_TIME: dict[str, Any] = {"views": ("levels",), "when": through_time}
 _LEVELS: list[Control] = [
     Choice(
         "levels_of",
@@ -212,7 +212,6 @@ _LEVELS: list[Control] = [
         "assets",
         {"assets": "Across assets", "time": "Through time"},
         views=("levels",),
-        section="Levels",
         display=True,
         when=lambda state: asset_count(state) > 1,
     ),

@@ -1,5 +1,7 @@
 """One asset's no-touch prices, from its digitals and a copula from each date to the next."""
 
+from typing import Any
+
 import numpy as np
 
 import engine as cs
@@ -32,9 +34,9 @@ def _dates(deal: Deal, state: State) -> LognormalDates:
     return lognormal_dates(deal.market, deal.product.maturity, state.floor)
 
 
-def _links(dates: LognormalDates, state: State) -> list[cs.Copula]:
+def _links(dates: LognormalDates, state: State) -> list[Any]:
     members = (family_member(state.time_family, c.kendall_tau(), 2) for c in dates.copulas)
-    return [member for member in members if isinstance(member, cs.Copula)]
+    return [member for member in members if member is not None]
 
 
 def _compared(deal: Deal, state: State) -> Result:

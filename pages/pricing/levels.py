@@ -77,10 +77,11 @@ def _prices(deal: Deal) -> Result:
         Reading("On levels", on_prices, "The price with the copula on the levels at every date."),
         Reading("Shortcut's error", gap, "That less the price on returns."),
     ]
-    verdict = "Here the shortcut cannot be told from the price on returns."
+    verdict = "Here the shortcut, a copula on price levels, gives the same price as on returns."
     if abs(gap.value) > (gap.error or 0):
         size = deal.amount(abs(gap.value), gap.error).text()
-        verdict = f"The shortcut {'over' if gap.value > 0 else 'under'}states the price by {size}."
+        way = "overstates" if gap.value > 0 else "understates"
+        verdict = f"The shortcut, a copula on levels and not returns, {way} the price by {size}."
     return Result([chart], readings, [Note(verdict, verdict=True)])
 
 

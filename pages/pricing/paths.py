@@ -21,8 +21,11 @@ def paths(state: State) -> Result:
     events = shown_events(deal.product, outcomes)
     followed = _followed(deal, outcomes, events, state.path - 1)
     spread = _distribution(deal, outcomes)
-    low, high = (deal.amount(x, 0.001).text() for x in np.quantile(outcomes.totals, [0.05, 0.95]))
-    notes = [Note(f"Nine paths in ten pay between {low} and {high} in all.", verdict=True)]
+    low, middle, high = (
+        deal.amount(x, 0.001).text() for x in np.quantile(outcomes.totals, [0.1, 0.5, 0.9])
+    )
+    verdict = f"The median path pays {middle} in all, and eight in ten pay {low} to {high}."
+    notes = [Note(verdict, verdict=True)]
     if events:
         chances = chances_chart(deal.outlook(), outcomes)
         return with_headline(deal, [followed, chances, spread], "aaabb/aaacc", notes)

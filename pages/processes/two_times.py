@@ -96,10 +96,10 @@ def draw_copula(state: State) -> Result:
 
     own = simulation.refined(process, draw)
     brownian = _brownian_readings(state, process)
+    stays = cs.BrownianMotion().copula(state.s, state.t).tail_concentration(0.05)
     verdict = (
-        f"The values at s = {state.s:g} and t = {state.t:g} have τ = "
-        f"{quoted(own.readings[0].value)}, where Brownian motion's have "
-        f"{quoted(brownian[0].value)}."
+        f"τ is {quoted(own.readings[0].value)}, and {quoted(own.readings[1].value)} of the lowest "
+        f"5% stay there. For Brownian motion it is {quoted(brownian[0].value)} and {stays:.1%}."
     )
     notes: list[Note | str] = [Note(verdict, verdict=True), *_notes(state)]
     return Result(own.panels, [*own.readings, *brownian], notes)
