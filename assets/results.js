@@ -104,7 +104,7 @@
       null,
       readings.length > 0 && h("dl", { className: stale ? "readings stale" : "readings" }, readings.map((reading) => h(Reading, { key: reading.label, reading }))),
       h("div", { className: "panels", style }, result.panels.map((slot, i) => h(Panel, { key: i, slot, area: String.fromCharCode(97 + i) }))),
-      notes.length > 0 && h("div", { className: "notes" }, notes.map(({ text, actions, warning, verdict }) => h(app.Message, { key: text, text, actions, tone: warning ? "warning" : verdict ? "note verdict" : "note" }))),
+      notes.length > 0 && h("div", { className: stale ? "notes stale" : "notes" }, notes.map(({ text, actions, warning, verdict }) => h(app.Message, { key: text, text, actions, tone: warning ? "warning" : verdict ? "note verdict" : "note" }))),
     );
   };
 })((window.copulascope ??= {}));

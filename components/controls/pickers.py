@@ -1,5 +1,6 @@
 """Controls whose value is an engine object, written in the link as its recipe."""
 
+from collections.abc import Container
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
@@ -8,8 +9,16 @@ from components.controls import widgets
 from components.controls.base import Control, Widget
 from components.controls.editors import editor_for
 from components.state import State
-from engine import Copula, InputError, Law, parse
+from engine import Copula, CopulaN, InputError, Law, Vine, parse
 from engine.values import Value
+
+
+def copula_of_many(text: str, dims: Container[int], refusal: str) -> CopulaN:
+    """A `CopulaN` from its recipe or from vinecopulib's JSON. `refusal` ends "... is not"."""
+    value = Vine.from_json(text) if text.lstrip().startswith("{") else parse(text)
+    if not isinstance(value, CopulaN) or value.dim not in dims:
+        raise InputError(f"{text!r:.60} is not {refusal}")
+    return value
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,7 @@ class Chart(Panel):
     layers: Sequence[Layer]
     _: KW_ONLY
     square: bool = False  # one unit is as long on both axes
+    legend: bool = True  # a chart beside it may show the same one
     bars: str = "overlay"  # or "group", "relative" (stacked)
     # Widget ids that a click's x and y, or the two ends of a brushed span of x, are sent to.
     click: tuple[str, str] | None = None
@@ -81,7 +82,7 @@ class Chart(Panel):
             "barmode": self.bars,
             "bargap": 0.08,
             "hovermode": "closest",
-            "showlegend": any(trace.get("showlegend") for trace in data),
+            "showlegend": self.legend and any(trace.get("showlegend") for trace in data),
             # A zoom lasts for as long as the axes mean the same.
             "uirevision": plain(f"{self.x.title}{self.x.log}{self.y.title}{self.y.log}"),
         }

@@ -38,7 +38,7 @@ class Axis:
             "linecolor": theme.grid,
             "zerolinecolor": theme.colour("muted", 0.5),
             "tickfont": {"size": 11, "color": theme.muted},
-            "exponentformat": "power",
+            "exponentformat": "B" if self._large() else "power",
             "visible": not self.hidden,
         }
         ends = self._ends()
@@ -54,6 +54,11 @@ class Axis:
             axis["tickvals"] = [float(tick) for tick in self.ticks]
             axis["ticktext"] = [plain(text) for text in self.ticks.values()]
         return axis
+
+    def _large(self) -> bool:
+        """Amounts of money read better as 1.5M than as a power of ten."""
+        top = self.range[1] if self.range else 0
+        return not self.log and not isinstance(top, str) and 1e4 < abs(top) < 1e12
 
     def _ends(self) -> list[Any] | None:
         """The range in Plotly's units. One that overflowed is left for Plotly to choose."""

@@ -52,7 +52,7 @@ THEMES = {
         ground="#4d5663",
         lowland="#39456e",
         series=("#56b4e9", "#f0883e", "#2fc79b", "#e08fbd", "#f0d442", "#8fa6ff", "#b79be0"),
-        diverging=("#8cc8f2", "#4590c9", "#2b567e", "#2d333c", "#86501f", "#db822a", "#ffd08a"),
+        diverging=("#5a9fd6", "#3c78ad", "#2b5175", "#2d333c", "#86501f", "#db822a", "#ffd08a"),
         sequential=("#1b2230", "#2c437a", "#27739a", "#27a595", "#84d070", "#f6ee6a"),
     ),
 }

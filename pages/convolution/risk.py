@@ -166,7 +166,7 @@ def draw_tau(state: State) -> Result:
         Line(
             [-1, 1],
             [worst, worst],
-            "Worst and best of all copulas",
+            "Worst and best",
             colour="ink",
             dash="dash",
             width=1.2,

@@ -69,16 +69,17 @@ def draw(state: State) -> Result:
         ),
     ]
     five, ten = (tied.legs(tranche.replace(maturity=t)) for t in (5, _YEARS))
+    long = book.basis_points(ten.spread, ten.spread_error)
     risk = book.percent(risks[0][-1], tied.value_at_risk_error(level)[-1])
     readings = [
         *book.dependence_readings(state),
         Reading("τ through time", state.in_time.kendall_tau()),
         Reading("5-year spread", book.basis_points(five.spread, five.spread_error)),
-        Reading("10-year spread", book.basis_points(ten.spread, ten.spread_error)),
+        Reading("10-year spread", long),
         Reading("10-year VaR", risk),
     ]
     verdict = (
-        f"Over {_YEARS} years the {tranche.label} tranche costs {spreads[0][-1]:,.0f} bp, against "
+        f"Over {_YEARS} years the {tranche.label} tranche costs {long.text()}, against "
         f"{spreads[1][-1]:,.0f} bp with independent years."
     )
     notes: list[Note | str] = [

@@ -1,5 +1,6 @@
 """The controls of the Jumps page, and the models that they describe."""
 
+from dataclasses import replace
 from typing import Any
 
 import engine as cs
@@ -91,10 +92,15 @@ _CLAYTON, _POISSON = cs.ClaytonLevy.parameters(), cs.PoissonPair.parameters()
 _LOSSES: dict[str, Any] = {"views": ("losses",)}
 _SOURCES = {"model": "Sliders", "fit": "Fit to dated losses"}
 
+READING = "Reading the file"
+_FILES, *_READER = file_controls(fitting, READING)
+_FILES = replace(_FILES, section="")  # the upload stays in sight
+
 CONTROLS = [
     Choice("lines", "The two lines come from", "model", _SOURCES, **_LOSSES),
     Toggle("events", "Each row is one event", True, when=lambda state: fitting(state), views=("",)),
-    *file_controls(fitting),
+    _FILES,
+    *_READER,
     table_control(when=fitting),
     _line(1, "First line"),
     _line(2, "Second line"),

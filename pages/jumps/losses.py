@@ -29,7 +29,7 @@ from engine import Array, cached
 from engine.data import column
 from engine.levy import SIZE_LAWS, JumpFit, loss_table, sketched_total
 from pages.jumps import paths, sizes
-from pages.jumps.controls import LINES, as_edits, chosen_pair, fitting, uploaded
+from pages.jumps.controls import LINES, READING, as_edits, chosen_pair, fitting, uploaded
 
 _THETAS = np.array([0.1, 0.18, 0.33, 0.6, 1.2, 2.6, 10])
 _EXAMPLE_YEARS, _MOST_DOTS = 25, 3000
@@ -198,9 +198,7 @@ def _draw_fit(state: State) -> Result:
             "and a column for each line, or the columns date, line and amount."
         ]
     caveat = "The VaR's ± is numerical, and leaves out the error of the fit."
-    notes[0] = Note(
-        f"{notes[0].text} {caveat}", verdict=True, actions={"Put it on the sliders": as_edits(pair)}
-    )
+    notes.append(Note(caveat, actions={"Put it on the sliders": as_edits(pair)}))
     notes += [*(Note(text, warning=True) for text in fitted.notes), Note(" ".join(source))]
     panels = [
         sizes.size_chart(pair, amounts[::every], names, caption, whole=True),
@@ -253,5 +251,5 @@ view = View(
     python=python,
     copula=lambda state: pair_on_screen(state).copula(1),
     hint="On the sliders, raise θ: the mean loss stays, and the capital needed grows.",
-    folded=(LINES["1"],),
+    folded=(LINES["1"], READING),
 )

@@ -15,7 +15,11 @@ _MOST_PRICED = 20
 def _to_pricing(state: State) -> Handover:
     """The whole model, as the market of a note on these assets."""
     if state.view == "dependence":
-        return Handover({"copula": repr(dependence_view.pair_copula(state))})
+        notice = (
+            "This is the marked pair's copula alone, so set the step and the volatilities under "
+            "Market. From Portfolio's other views, all the series come with theirs."
+        )
+        return Handover({"copula": repr(dependence_view.pair_copula(state))}, notice)
     if len(state.series) > _MOST_PRICED:
         raise cs.InputError(
             f"Pricing takes at most {_MOST_PRICED} assets, and {len(state.series)} are chosen. "

@@ -121,6 +121,12 @@ def draw(state: State) -> Result:
         f"{taus[a, b]:.2f}), and {np.sum(taus[pairs] < 0)} of the {pairs[0].size} pairs move "
         "against each other."
     )
+    if state.matrix != "tau":
+        a, b = (side[table[pairs].argmax()] for side in pairs)
+        sentence = (
+            f"{names[a]} and {names[b]} share the most of their {state.matrix} tails: "
+            f"{table[a, b]:.0%}, where independent series would share {100 * state.q:.3g}%."
+        )
     doubts = [*found.notes, *[found.twin_message()] * bool(found.twins())]
     readings = [
         Reading("τ of the pair", Number(taus[i, j], digits=3)),

@@ -9,10 +9,11 @@ import engine as cs
 from components.controls import Control, widgets
 from components.controls.base import Widget, read_number
 from components.controls.editors import editor_for
+from components.controls.pickers import copula_of_many
 from components.figures.portfolio import link_middles
 from components.kept import if_quick
 from components.state import State
-from engine import Domain, InputError
+from engine import Domain
 from engine.multivariate import Diagram
 from pages.portfolio.study import model_of, returns_of
 
@@ -124,10 +125,8 @@ class Own(Control):
 def _read_model(text: str, state: State) -> cs.CopulaN | None:
     if not text.strip():
         return None
-    model = cs.Vine.from_json(text) if text.lstrip().startswith("{") else cs.parse(text)
-    if not isinstance(model, cs.CopulaN) or model.dim != len(state.series):
-        raise InputError(
-            f"{text!r:.60} is not a copula of the {len(state.series)} chosen series. Give a Vine, "
-            "a StudentTN or the like, with one variable for each."
-        )
-    return model
+    refusal = (
+        f"a copula of the {len(state.series)} chosen series. Give a Vine, a StudentTN or the like, "
+        "with one variable for each."
+    )
+    return copula_of_many(text, [len(state.series)], refusal)

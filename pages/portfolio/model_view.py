@@ -198,7 +198,8 @@ def code(state: State) -> str:
     )
 
 
-def _test(fitted: cs.FitN, replicates: int) -> Result:
+def _test(fitted: cs.FitN, replicates: int, lead: str) -> Result:
+    """With a `lead`, its sentence completes the view's verdict."""
     found = cs.goodness_of_fit(fitted, replicates)
     counts, edges = np.histogram(found.replicates, 12)
     layers = [
@@ -207,14 +208,13 @@ def _test(fitted: cs.FitN, replicates: int) -> Result:
     ]
     span = (min(edges[0], found.statistic) - 0.5, max(edges[-1], found.statistic) + 1)
     chart = Chart(_TEST, Axis("statistic", span), Axis("samples", (0, 1.2 * counts.max())), layers)
-    verdict = "rejected" if found.p_value <= 0.05 else "not rejected"
+    verdict = "rejects" if found.p_value <= 0.05 else "does not reject"
     sentence = (
-        f"{found.exceedances} of {replicates} samples of the model lie as far from their fit as "
-        f"the data do, so it is {verdict} at 5%."
+        f"{lead} The full test {verdict} it at 5%: {found.exceedances} of its {replicates} samples "
+        "fit as badly as the data."
     )
-    return Result(
-        [chart], [Reading("p-value", Number(found.p_value, found.error, digits=3))], [sentence]
-    )
+    reading = Reading("p-value", Number(found.p_value, found.error, digits=3))
+    return Result([chart], [reading], [Note(sentence.strip(), verdict=bool(lead))])
 
 
 @cached
@@ -250,16 +250,15 @@ def draw_test(state: State) -> Result:
     # Each sample is refitted, which takes seconds only for the small elliptical models.
     quick = state.model in ("GaussianN", "StudentTN") and chances.size * len(state.series) < 10_000
     button = "" if quick else "Run the test"
-    test = Later([_TEST], lambda: _test(fitted, state.replicates), button=button)
-    sentence = f"{share:.1%} of the rows lie in the region that this model gives a chance of 1%."
+    sentence = f"{share:.1%} of the rows lie where this model expects 1%."
+    test = Later([_TEST], lambda: _test(fitted, state.replicates, sentence * quick), button=button)
+    verdict = [] if quick else [Note(sentence, verdict=True)]
     readings = [
         Reading("Model", fitted.title),
         Reading("Rows beyond the 1% region", Number(share, percent=True, digits=1)),
     ]
     doubts = [Note(text, warning=True) for text in fitted.notes]
-    return Result(
-        [chart, test], readings, [Note(sentence, verdict=True), *doubts, *returns_notes(state)]
-    )
+    return Result([chart, test], readings, [*verdict, *doubts, *returns_notes(state)])
 
 
 def code_of_test(state: State) -> str:

@@ -73,10 +73,9 @@ def _refined(state: State, book: Book) -> Result:
         ["Best of all copulas", best, None],
         ["Worst of all copulas", worst, book.amount(alone[1], None, scale)],
     ]
-    readings = [
-        Reading("VaR, refined", rows[1][1]),
-        Reading("Worst VaR", worst, "No copula gives these margins more."),
-    ]
+    readings = [Reading("VaR, refined", rows[1][1])]
+    if not _given(state):
+        readings.append(Reading("Worst VaR", worst, "No copula gives these margins more."))
     caption = "The bounds are with no series held." * bool(_given(state))
     return Result([Table(_TABLE, ["", "VaR", "Shortfall"], rows, caption=caption)], readings)
 

@@ -51,7 +51,7 @@ page = Page(
             smiles.smiles,
             formula=smiles.FORMULA,
             python=smiles.smiles_python,
-            hint="Choose the autocall: its holder has sold the very puts that skew makes dear.",
+            hint="Lower the barrier to 0.6, and skew works against the holder.",
         ),
         View(
             "tau",

@@ -6,6 +6,7 @@ from typing import Any
 import engine as cs
 from components.controls import Control, Slider, widgets
 from components.controls.base import Widget, read_number, write_number
+from components.controls.pickers import copula_of_many
 from components.controls.returns import read_names, write_names
 from components.state import State
 from engine import Domain
@@ -93,13 +94,11 @@ class Dependence(Control):
     """A `CopulaN` that was built elsewhere."""
 
     def read(self, text: str, state: State) -> CopulaN:
-        copula = cs.parse(text)
-        if not isinstance(copula, CopulaN) or copula.dim > MAX_ASSETS:
-            raise cs.InputError(
-                f"{text!r:.60} is not a copula of 2 to {MAX_ASSETS} variables. Fit one on the "
-                "Portfolio page, and choose Use in… Pricing there."
-            )
-        return copula
+        refusal = (
+            f"a copula of 2 to {MAX_ASSETS} variables. Fit one on the Portfolio page, and choose "
+            "Use in… Pricing there."
+        )
+        return copula_of_many(text, range(MAX_ASSETS + 1), refusal)
 
     def write(self, value: CopulaN) -> str:
         return repr(value)

@@ -130,4 +130,5 @@ def _gaps(deal: Deal, sweep: TauSweep, x: Axis) -> Chart:
         gaps = [point.value - gaussian[tau].value for tau, point in line.items()]
         layers.append(Line(list(line), gaps, _LABELS[name], colour=colour, width=1.8, markers=True))
     y = Axis("difference", steady_range(*(np.asarray(x.y) for x in layers)), percent=deal.percent)
-    return Chart(_TITLES[1], x, y, layers, caption="What the choice of family costs at one τ.")
+    caption = "What the choice of family costs at one τ, in the same colours."
+    return Chart(_TITLES[1], x, y, layers, legend=False, caption=caption)

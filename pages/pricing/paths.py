@@ -38,7 +38,7 @@ def _followed(deal: Deal, outcomes: Outcomes, events: dict[str, Array], index: i
         Line(
             times,
             prices.min(axis=1),
-            "Worst asset of each path",
+            "Each path's worst",
             colour="muted",
             width=1,
             opacity=0.22,

@@ -56,7 +56,7 @@ def term_structure(state: State) -> Result:
         outlook = deal.outlook()
         panels += [chances_chart(outlook), _figures(outlook)]
         return with_headline(deal, panels, "aadd/aadd/aadd/bbce/bbce", notes)
-    return with_headline(deal, panels, "aa/aa/aa/bc/bc", notes)
+    return with_headline(deal, panels, "aa/aa/bc", notes)
 
 
 def _curves(deal: Deal) -> Chart:

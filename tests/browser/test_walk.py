@@ -30,7 +30,8 @@ def test_every_page_fits_is_accessible_and_needs_no_other_host(
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"]
         if viewport is LAPTOP:
             overflow = "stage => stage.scrollHeight - stage.clientHeight"
-            assert tab.page.locator(".stage").evaluate(overflow) == 0, page.route
+            for part in (".stage", ".sidebar"):
+                assert tab.page.locator(part).evaluate(overflow) == 0, (page.route, part)
             assert tab.page.locator(".js-plotly-plot").count() > 0, page.route
         assert tab.page.evaluate(SERIOUS) == [], page.route
     assert [url for url in requested if not url.startswith((server.url, "data:", "blob:"))] == []

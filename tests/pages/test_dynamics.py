@@ -81,3 +81,8 @@ def test_an_undated_file_draws_and_a_constant_series_is_explained(view):
 def test_too_few_rows_are_explained(view):
     message = show(ROUTE, view=view, start="2008-12-15")["problem"]["message"]
     assert "too few rows" in message or "only" in message
+
+
+def test_the_verdict_is_about_the_model_on_screen():
+    verdict = show(ROUTE, model="Patton SJC")["result"]["notes"][0]["text"]
+    assert verdict.startswith("Patton SJC beats a constant copula")

@@ -118,3 +118,9 @@ def test_a_fit_of_fifty_series_survives_its_link():
     clear_cache()
     assert portfolio(**first["link"])["result"] == first["result"]
     assert cs.parse(spell_out(first["link"]["own"])).dim == 50
+
+
+def test_the_verdict_reads_the_tail_matrix_when_that_is_shown():
+    verdict = portfolio(matrix="upper", q="0.1", **FOUR)["result"]["notes"][0]["text"]
+    assert verdict.startswith("EUR/USD and EUR/JPY share the most of their upper tails")
+    assert verdict.endswith("would share 10%.")
