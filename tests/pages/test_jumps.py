@@ -48,7 +48,7 @@ def test_an_upload_is_fitted_and_goes_to_the_sliders(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "losses.csv").write_text(text)
     assert_snippet_gives_the_readings("/jumps", reply["link"])
-    edits = reply["result"]["notes"][0]["actions"]["Put it on the sliders"]
+    (edits,) = (edits for n in reply["result"]["notes"] for edits in n["actions"].values())
     moved = show("/jumps", edits, **reply["link"])
     assert readings(moved)["VaR"]["text"] == readings(reply)["VaR"]["text"]
 

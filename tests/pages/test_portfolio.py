@@ -122,5 +122,6 @@ def test_a_fit_of_fifty_series_survives_its_link():
 
 def test_the_verdict_reads_the_tail_matrix_when_that_is_shown():
     verdict = portfolio(matrix="upper", q="0.1", **FOUR)["result"]["notes"][0]["text"]
-    assert verdict.startswith("EUR/USD and EUR/JPY share the most of their upper tails")
-    assert verdict.endswith("would share 10%.")
+    returns = cs.data_returns("ecb", ["EUR/NOK", "EUR/SEK"], "2010-01-01", "2010-12-31")
+    share = (cs.pseudo_observations(returns) > 0.9).all(axis=1).sum() / (len(returns) // 10)
+    assert f"EUR/NOK and EUR/SEK share the most of their upper tails: {share:.0%}," in verdict
