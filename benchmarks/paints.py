@@ -1,10 +1,9 @@
 """From slider to paint in Chromium, beside the floor: python -m benchmarks.paints [--page /fourier]
 
-Each view is timed with its first slider, as in a drag. The floor paints a 3D surface as Plotly's
-own, so a view that has one must take half the floor's time.
+Each view is timed with its first slider, as in a drag. A 3D surface is then timed alone, and must
+take half the time of the floor, which paints it as Plotly's own.
 """
 
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -42,20 +41,25 @@ _PAINT_FLOOR = (
   return Promise.all(drawn).then(frame); // ours too ends with an animation frame
 }"""
 )
+_ONLY_3D = ".panel:not(:has(.gl-container canvas)) { display: none !important }"
 SIZES = "plots => plots.map(plot => [plot.clientWidth, plot.clientHeight])"
 DRAWN = "document.querySelectorAll('.main-svg .infolayer').length"
 
 
-def paint_ours(case: Case, tab: Tab) -> tuple[float, list[list[int]]]:
+def paint_ours(
+    case: Case, tab: Tab, values: list[str], alone: bool
+) -> tuple[float, list[list[int]]]:
     """The median time, and the sizes of the figures. No job is left to hold the floor back."""
     tab.page.evaluate("([to, link]) => copulascope.session.go(to, link)", [case.route, case.link])
     tab.page.wait_for_function(
         "document.body.dataset.status !== 'busy' && !copulascope.session.state.jobs?.result"
     )
     tab.page.evaluate("copulascope.background.abandon(); copulascope.session.hold(true)")
-    edits = [{case.slider["id"]: value} for value in case.values()[-_MOVES:]]
-    times = tab.page.evaluate(_PAINT_OURS, edits)
-    sizes = tab.page.locator(".plot .frame").evaluate_all(SIZES)
+    hidden = tab.page.add_style_tag(content=_ONLY_3D) if alone else None
+    times = tab.page.evaluate(_PAINT_OURS, [{case.slider["id"]: value} for value in values])[1:]
+    sizes = tab.page.locator(".plot .frame:visible").evaluate_all(SIZES)
+    if hidden:
+        hidden.evaluate("style => style.remove()")
     tab.page.evaluate("copulascope.session.hold(false)")
     tab.settle(jobs=False).page.evaluate("copulascope.background.abandon()")
     return float(np.median(times)), sizes
@@ -66,7 +70,26 @@ def paint_floor(moves: list[list[Any]], sizes: list[list[int]], tab: Tab) -> flo
     for shown, count in ((False, 0), (True, min(len(moves[0]), len(sizes)))):
         tab.page.evaluate("data => dash_clientside.set_props('shown', { data })", shown)
         tab.page.wait_for_function(f"{DRAWN} === {count}")
-    return float(np.median(tab.page.evaluate(_PAINT_FLOOR, list(range(1, _MOVES + 1)))))
+    return float(np.median(tab.page.evaluate(_PAINT_FLOOR, list(range(1, max(len(moves), 2))))))
+
+
+def is_3d(figure: dict[str, Any]) -> bool:
+    return any(trace["type"] == "surface" for trace in figure["data"])
+
+
+def compare(case: Case, ours: Tab, plain: Tab, alone: bool) -> tuple[float, bool] | None:
+    """Our time over the floor's, and whether the view has a surface. `alone` hides all else."""
+    values = case.values()[alone::2][: _MOVES + 1]
+    own, sizes = paint_ours(case, ours, values, alone)
+    page = OpenPage(Connection(ours.url), case.route, case.link)
+    moves = [[f for f in page.figures() if is_3d(f) or not alone] for _ in drag(case, page, values)]
+    if not sizes or not moves[0]:
+        return None
+    least = paint_floor([m for m in moves if len(m) == len(moves[0])], sizes, plain)
+    name = case.name + ", the surface alone" * alone
+    over = own / least > (SURFACE_RATIO if alone else PAINT_RATIO)
+    print(f"{name:<60}{own * 1e3:7.0f}{least * 1e3:7.0f}{own / least:7.2f}{'  over' * over}")
+    return own / least, any(map(is_3d, moves[0]))
 
 
 def main() -> None:
@@ -75,25 +98,18 @@ def main() -> None:
         ours, plain = Tab(b, server.url).open("/"), Tab(b, bare.url)
         plain.page.goto(plain.url)
         plain.page.wait_for_selector("#slider")
-        print(f"{'median, ms':<52}  paint  floor  ratio")
+        print(f"{'median, ms':<60}  paint  floor  ratio")
         for page in pages:
             ratios = []
             for case in {c.link["view"]: c for c in reversed(list(cases(page)))}.values():
-                own, sizes = paint_ours(case, ours)
-                tab = OpenPage(Connection(server.url), case.route, case.link)
-                moves = [tab.figures() for _ in islice(drag(case, tab), _MOVES + 1)]
-                if not sizes or not moves[0]:
-                    continue
-                least = paint_floor([m for m in moves if len(m) == len(moves[0])], sizes, plain)
-                solid = any(t["type"] == "surface" for f in moves[0] for t in f["data"])
-                ratios.append(own / least)
-                surfaces += [own / least] * solid
-                row = f"{case.name:<52}{own * 1e3:7.0f}{least * 1e3:7.0f}{own / least:7.2f}"
-                print(row + "  3D" * solid + "  over" * (own > PAINT_RATIO * least), flush=True)
+                if found := compare(case, ours, plain, alone=False):
+                    ratios.append(found[0])
+                if found and found[1] and (surface := compare(case, ours, plain, alone=True)):
+                    surfaces.append(surface[0])
             task = f"{page.title}: paint over floor, worst of {len(ratios)} views"
             at_most(task, max(ratios), PAINT_RATIO)
     if surfaces:
-        task = f"3D: paint over a plain Plotly surface's, worst of {len(surfaces)} views"
+        task = f"3D: paint over a plain Plotly surface's, worst of {len(surfaces)}"
         at_most(task, max(surfaces), SURFACE_RATIO)
 
 

@@ -65,12 +65,12 @@ def cases(page: Page) -> Iterator[Case]:
         views.add(visit.scene.view_key)
 
 
-def drag(case: Case, page: OpenPage) -> Iterator[Exchange]:
+def drag(case: Case, page: OpenPage, values: list[str]) -> Iterator[Exchange]:
     """The moves that draw something. A refused value would flatter the timing."""
     if page.move({}).reply.get("deferred"):  # a user, too, waits for the first picture
         finish(page.connection.url, {"task": "result", "route": case.route, "link": page.link})
         page.move({})
-    for value in case.values():
+    for value in values:
         exchange = page.move({case.slider["id"]: value})
         if not exchange.reply["errors"] and "problem" not in exchange.reply:
             yield exchange
@@ -82,7 +82,7 @@ def time_requests(case: Case, ours: Connection, bare: Connection) -> tuple[float
     The two take turns, so that a slow spell of the machine falls on both.
     """
     page, turns = OpenPage(ours, case.route, case.link), []
-    for number, exchange in enumerate(drag(case, page)):
+    for number, exchange in enumerate(drag(case, page, case.values())):
         if number == 0:
             bare.post("/load", {"moves": [figures := page.figures()], "sizes": []})
         request = floor.callback_request(0, len(figures))

@@ -5,7 +5,7 @@ import re
 import engine as cs
 from components.controls.editors import editor_for
 from components.controls.editors.copulas import GROUP_ORDER
-from components.figures import Card, Gallery, Note, Result, copula_map, thumbnail
+from components.figures import Card, Gallery, Later, Note, Panel, Result, copula_map, thumbnail
 from components.page import View
 from components.state import State
 from components.wording import figure
@@ -13,7 +13,7 @@ from engine import cached
 from engine.copulas import traits
 from pages.families import about
 
-# Thumbnails follow tau in steps, so that a drag seldom redraws them all.
+# Thumbnails follow tau in steps, so that a few sets serve.
 _TAU_STEP, _STEPS = 0.25, 3
 _DOTS = 300
 _SHORT_TITLES = {
@@ -76,13 +76,14 @@ def draw(state: State) -> Result:
         )
         for name, image in _all_thumbnails()[steps].items()
     ]
-    title = (
-        f"Each family at τ = {tau:g}, or as near as it comes"
-        if tau
-        else "A typical member of each family"
+    caption = (
+        f"Each at τ = {tau:g}, or as near as it comes." if tau else "A typical member of each."
     )
-    panels = [
-        Gallery(title.replace("-", "−"), cards),
+    gallery = Gallery("The families", cards, caption=caption.replace("-", "−"))
+    # Painting a new set would hold a drag back, so the old one stays until the hand rests.
+    resting = not (state.hold_tau and state.wants_draft())
+    panels: list[Panel | Later] = [
+        gallery if resting else Later([gallery.title], lambda: Result([gallery])),
         copula_map(c, "density", state.scores),
         about.description(c),
     ]
