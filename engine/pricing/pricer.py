@@ -127,7 +127,9 @@ class Pricer:
 
     def value(self, product: Product, market: BaseMarket) -> Runs:
         """The price, as an estimate of one number."""
-        curve = self.curves([product], market, maturity_dates(product, market, 1)).at(0)
+        # A sketch is asked for beside its term structure, whose kept values then serve.
+        dates = maturity_dates(product, market, self.curve_dates if self.effort == SKETCH else 1)
+        curve = self.curves([product], market, dates).at(0)
         return curve.at(slice(-1, None))
 
     def refinements(self, product: Product, market: BaseMarket) -> Iterator[tuple[Quote, float]]:

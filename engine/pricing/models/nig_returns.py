@@ -101,9 +101,9 @@ def _quantiles(law: NIGReturns, years: float) -> Array:
     ends = np.array([(means - 9 * spreads).min(), (means + 9 * spreads).max()])
     low, high = np.arcsinh((ends - centre) / width)
     y = np.linspace(low, high, 801)
-    z = ((centre + width * np.sinh(y))[:, None] - means) / spreads
-    below, above = ndtr(z) @ weights, ndtr(-z) @ weights
-    scores = np.where(below < 0.5, ndtri(below), -ndtri(np.minimum(above, 0.5)))
+    x = centre + width * np.sinh(y)
+    side = np.where(x < weights @ means, 1, -1)  # the nearer tail keeps its digits
+    scores = side * ndtri(ndtr(side[:, None] * (x[:, None] - means) / spreads) @ weights)
     kept = np.abs(scores) < MAX_SCORE + 1
     curve = MonotoneCubic(scores[kept], y[kept], node_slopes(scores[kept], y[kept]))
     return centre + width * np.sinh(curve.value(_SCORES))
