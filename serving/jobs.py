@@ -27,6 +27,8 @@ _BEAT_SECONDS = 0.2
 # Successive jobs seldom share tables, so a job process keeps little between them.
 _KEPT_BYTES = 16 * 2**20
 
+_running: set[int] = set()
+
 
 @dataclass(frozen=True)
 class Job:
@@ -107,7 +109,12 @@ class _Watch:
 
 
 def run(fields: dict[str, Any]) -> None:
-    Job(fields).run()
-    if caching.cache_bytes() > _KEPT_BYTES:
+    _running.add(thread := threading.get_ident())
+    try:
+        Job(fields).run()
+    finally:
+        _running.remove(thread)
+    # Another job may be using what is kept.
+    if not _running and caching.cache_bytes() > _KEPT_BYTES:
         caching.clear_cache()
-        memory.hand_back()
+    memory.hand_back()

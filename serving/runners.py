@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from functools import cache
@@ -14,19 +14,20 @@ from typing import Any
 from serving import settings
 
 CELERY_TASK = "copulascope.job"
-# Two, so that a long test does not hold up the short sweeps behind it.
-_PROCESSES = 2
+# Two at once, so that a long test does not hold up the short sweeps behind it. They are threads
+# of one process, since a second would take 150 MB for its own numba and heap.
+_JOBS_AT_ONCE = 2
 
 _lock = threading.Lock()
 _pool: ProcessPoolExecutor | None = None
 
 
 def fork_early(listeners: Sequence[Any]) -> None:
-    """For a web worker that has no threads yet. Its job processes then share what it imported."""
+    """For a web worker that has no threads yet. Its job process then shares what it imported."""
     global _pool
     if not settings.redis_url():
         _pool = _new_pool("fork", listeners)
-        _pool.submit(int)  # the first task starts them all
+        _pool.submit(int)  # the first task starts it
 
 
 def submit(run: Callable[[dict[str, Any]], None], fields: dict[str, Any]) -> None:
@@ -37,11 +38,20 @@ def submit(run: Callable[[dict[str, Any]], None], fields: dict[str, Any]) -> Non
             return
         if _pool is not None:
             with suppress(BrokenProcessPool):
-                _pool.submit(run, fields)
+                _pool.submit(_start, run, fields)
                 return
         # Forking a threaded web worker could copy a held lock, and Windows cannot fork at all.
         _pool = _new_pool("spawn")
-        _pool.submit(run, fields)
+        _pool.submit(_start, run, fields)
+
+
+def _start(run: Callable[[dict[str, Any]], None], fields: dict[str, Any]) -> None:
+    _threads().submit(run, fields)
+
+
+@cache
+def _threads() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(_JOBS_AT_ONCE)
 
 
 @cache
@@ -60,7 +70,7 @@ def celery_app() -> Any:
 
 def _new_pool(method: str, listeners: Sequence[Any] = ()) -> ProcessPoolExecutor:
     context = multiprocessing.get_context(method)
-    return ProcessPoolExecutor(_PROCESSES, context, _prepare_process, (listeners,))
+    return ProcessPoolExecutor(1, context, _prepare_process, (listeners,))
 
 
 def _prepare_process(listeners: Sequence[Any]) -> None:
@@ -83,6 +93,6 @@ def _exit_with_parent() -> None:
 
 
 def stop() -> None:
-    """End this process's job processes, which would otherwise hold up its exit."""
+    """End this process's job process, which would otherwise hold up its exit."""
     for child in multiprocessing.active_children():
         child.terminate()
