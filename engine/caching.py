@@ -57,6 +57,13 @@ def cache_bytes() -> int:
     return int(_cheap.currsize + _costly.currsize)
 
 
+def shrink_cache(most_bytes: int) -> None:
+    """Drop cheap results and then costly ones, the longest unused first."""
+    with _lock:
+        while cache_bytes() > most_bytes:
+            (_cheap or _costly).popitem()
+
+
 def clear_cache() -> None:
     with _lock:
         _cheap.clear()

@@ -24,10 +24,9 @@ _LEASE_SECONDS = 6
 _SILENCE_SECONDS = 5
 _RESULT_SECONDS, _FAILURE_SECONDS = 60, 3
 _BEAT_SECONDS = 0.2
-# Successive jobs seldom share tables, so a job process keeps little between them.
-_KEPT_BYTES = 16 * 2**20
-
-_running: set[int] = set()
+# Successive jobs seldom share tables, so a job process keeps little between them: enough
+# for the latest tables of a job that is still running.
+_KEPT_BYTES = 24 * 2**20
 
 
 @dataclass(frozen=True)
@@ -109,12 +108,6 @@ class _Watch:
 
 
 def run(fields: dict[str, Any]) -> None:
-    _running.add(thread := threading.get_ident())
-    try:
-        Job(fields).run()
-    finally:
-        _running.remove(thread)
-    # Another job may be using what is kept.
-    if not _running and caching.cache_bytes() > _KEPT_BYTES:
-        caching.clear_cache()
+    Job(fields).run()
+    caching.shrink_cache(_KEPT_BYTES)
     memory.hand_back()

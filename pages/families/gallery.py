@@ -16,6 +16,7 @@ from pages.families import about
 # Thumbnails follow tau in steps, so that a few sets serve.
 _TAU_STEP, _STEPS = 0.25, 3
 _DOTS = 300
+_TITLE = "The families"
 _SHORT_TITLES = {
     "AMH": "AMH",
     "BrownianSupremum": "Supremum",
@@ -35,7 +36,6 @@ def _place(name: str) -> tuple[int, int, list[int]]:
     return [*GROUP_ORDER, family.group].index(family.group), len(family.parameters()), number
 
 
-@cached
 def _thumbnail(name: str, tau: float) -> str:
     """What choosing the family gives at this tau; at 0, its example."""
     editor, state = editor_for(cs.Gaussian.from_tau(tau)), State(hold_tau=tau != 0)
@@ -43,10 +43,8 @@ def _thumbnail(name: str, tau: float) -> str:
 
 
 @cached
-def _all_thumbnails() -> dict[int, dict[str, str]]:
-    """Drawn together when the gallery opens, so that no drag waits for a set."""
-    names, steps = sorted(cs.families(), key=_place), range(-_STEPS, _STEPS + 1)
-    return {k: {name: _thumbnail(name, k * _TAU_STEP) for name in names} for k in steps}
+def _thumbnails(tau: float) -> dict[str, str]:
+    return {name: _thumbnail(name, tau) for name in sorted(cs.families(), key=_place)}
 
 
 def _verdict(c: cs.Copula) -> Note:
@@ -61,7 +59,7 @@ def _verdict(c: cs.Copula) -> Note:
     return Note(text, verdict=True)
 
 
-def draw(state: State) -> Result:
+def _gallery(state: State) -> Gallery:
     c = state.copula
     steps = max(min(round(c.kendall_tau() / _TAU_STEP), _STEPS), -_STEPS) if state.hold_tau else 0
     tau = steps * _TAU_STEP
@@ -74,16 +72,20 @@ def draw(state: State) -> Result:
             traits=" ".join([families[name].title, families[name].group, *traits(families[name])]),
             edits={"copula:family": name},
         )
-        for name, image in _all_thumbnails()[steps].items()
+        for name, image in _thumbnails(tau).items()
     ]
     caption = (
         f"Each at τ = {tau:g}, or as near as it comes." if tau else "A typical member of each."
     )
-    gallery = Gallery("The families", cards, caption=caption.replace("-", "−"))
+    return Gallery(_TITLE, cards, caption=caption.replace("-", "−"))
+
+
+def draw(state: State) -> Result:
+    c = state.copula
     # Painting a new set would hold a drag back, so the old one stays until the hand rests.
     resting = not (state.hold_tau and state.wants_draft())
     panels: list[Panel | Later] = [
-        gallery if resting else Later([gallery.title], lambda: Result([gallery])),
+        _gallery(state) if resting else Later([_TITLE], lambda: Result([_gallery(state)])),
         copula_map(c, "density", state.scores),
         about.description(c),
     ]

@@ -88,6 +88,10 @@ def test_the_cache_keeps_within_its_bound():
         table(number)
     assert calls == [0, *range(1, 40), 0]
     assert caching.MAX_BYTES / 2 < caching.cache_bytes() <= caching.MAX_BYTES
+    caching.shrink_cache(2**24 + 2**20)
+    assert caching.cache_bytes() <= 2**24 + 2**20
+    table(0)
+    assert calls.count(0) == 2
 
 
 def test_cheap_results_never_push_out_a_slow_one(monkeypatch):
