@@ -4,8 +4,10 @@ import ast
 import difflib
 import inspect
 import re
+import threading
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from engine.caching import cached
@@ -14,6 +16,7 @@ from engine.supervision import checkpoint
 
 MAX_CHARACTERS = 1_000_000
 MAX_LEVELS = 12
+_PARSING = threading.RLock()
 _WORTH_CACHING = 4000
 _UPLOAD = re.compile(r"[0-9a-f]{32}")
 
@@ -53,10 +56,19 @@ def parse(recipe: str) -> Any:
     return (cached(_read) if remember else _read)(recipe)
 
 
+def syntax_tree(source: str, mode: str = "exec") -> Any:
+    """`ast.parse`, which in Python 3.11 can fail when another thread parses meanwhile."""
+    with _PARSING:
+        for _ in range(3):  # numba, for one, does not take this lock
+            with suppress(SystemError):
+                return ast.parse(source, mode=mode)
+        return ast.parse(source, mode=mode)
+
+
 def _read(recipe: str) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(recipe.strip(), mode="eval").body
+            tree = syntax_tree(recipe.strip(), "eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise InputError(
             f"The recipe {recipe!r:.80} cannot be read. Check its brackets and commas, and use "

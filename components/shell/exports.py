@@ -19,7 +19,7 @@ from components.shell.results import Outcome
 from components.shell.scene import Scene
 from engine.data import tables
 from engine.data.uploads import Origin
-from engine.recipes import REGISTRY
+from engine.recipes import REGISTRY, syntax_tree
 from engine.supervision import stage
 
 _ALIASES = {
@@ -90,7 +90,7 @@ def _cell(value: Any) -> Any:
 def as_python(scene: Scene) -> str:
     code = scene.page.view(scene.view_key).python(scene.state).strip()
     body = _read_uploads_by_name(code, scene.state.origins)
-    mentions = [node for node in ast.walk(ast.parse(body)) if isinstance(node, ast.Name)]
+    mentions = [node for node in ast.walk(syntax_tree(body)) if isinstance(node, ast.Name)]
     free = {node.id for node in mentions} - {n.id for n in mentions if isinstance(n.ctx, ast.Store)}
     imports = [line for alias, line in _ALIASES.items() if alias in free and line not in body]
     if used := sorted(free & {*cs.__all__, *REGISTRY}):

@@ -1,5 +1,8 @@
+import ast
 import dataclasses
+import gc
 import pickle
+import sys
 from types import SimpleNamespace
 
 import numpy as np
@@ -108,3 +111,23 @@ def test_cheap_results_never_push_out_a_slow_one(monkeypatch):
         table(number, 0)
     assert table(0, 1) is slow
     assert table(0, 0) is not quick
+
+
+def test_a_recipe_is_read_though_another_parse_cuts_in():
+    """A collection can hand over to another thread, whose parse upsets Python 3.11's."""
+    recipe, turns = repr(cs.Mixture([cs.Clayton(2)] * 4, [0.25] * 4)), iter(range(1))
+    real = ast.parse
+
+    def cut_in(phase, _):
+        if sys._getframe(1).f_code is real.__code__ and next(turns, None) is not None:
+            real("1")
+
+    thresholds = gc.get_threshold()
+    gc.callbacks.append(cut_in)
+    gc.set_threshold(20)
+    try:
+        assert repr(cs.parse(recipe)) == recipe
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.callbacks.remove(cut_in)
+    assert next(turns, None) is None
