@@ -1,4 +1,4 @@
-"""A classroom on loopback: python -m benchmarks.load [--users 30] [--seconds 50]
+"""A classroom on loopback: python -m benchmarks.load [--users 30] [--seconds 40]
 
 Each user opens a view of some page, moves one of its sliders once a second for ten seconds, and
 goes on to another. Like a browser, it asks for slow panels and abandons them at the next move.
@@ -212,7 +212,7 @@ def classroom(users: int, seconds: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Load a local server as a classroom would.")
     parser.add_argument("--users", type=int, default=30)
-    parser.add_argument("--seconds", type=float, default=50)
+    parser.add_argument("--seconds", type=float, default=40)
     options = parser.parse_args()
     with serve("--workers", "1") as server:
         beside_others(server.url)

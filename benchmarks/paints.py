@@ -16,7 +16,7 @@ from tests.support.chromium import Tab, chromium
 from tests.support.server import serve
 
 PAINT_RATIO, SURFACE_RATIO = 1.15, 0.5
-_MOVES = 5
+_MOVES = 4
 
 # The time of each move. Two frames pass between moves, so that none pays for the one before.
 _TIMED = """async (values) => {
@@ -79,7 +79,9 @@ def is_3d(figure: dict[str, Any]) -> bool:
 
 def compare(case: Case, ours: Tab, plain: Tab, alone: bool) -> tuple[float, bool] | None:
     """Our time over the floor's, and whether the view has a surface. `alone` hides all else."""
-    values = case.values()[alone::2][: _MOVES + 1]
+    values = case.values()
+    # A slider with few stops has none to spare for the surface alone.
+    values = values[alone :: 1 + (len(values) > 2 * _MOVES)][: _MOVES + 1]
     own, sizes = paint_ours(case, ours, values, alone)
     page = OpenPage(Connection(ours.url), case.route, case.link)
     moves = [[f for f in page.figures() if is_3d(f) or not alone] for _ in drag(case, page, values)]

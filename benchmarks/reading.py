@@ -110,7 +110,7 @@ def main() -> None:
         own, peer = seconds(cs.read_table, data), seconds(partial(told_the_layout, floor), data)
         print(
             f"{write.__name__[3:]:8}{rows:10,}{columns:8}{len(data) / 2**20:6.1f}{own:7.2f}"
-            f"{own / peer:8.1f}{peak_megabytes(data):8.0f}"
+            f"{own / peer:8.1f}" + (f"{peak_megabytes(data):8.0f}" if rows == 1_000_000 else "")
         )
         if rows == 1_000_000:
             ratios.append(own / peer)
