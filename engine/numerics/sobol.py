@@ -23,6 +23,7 @@ _BLOCK_DEPTH = 10
 _MOST_MATRIX_STEPS = 160
 # Up to this many numbers are cached, so that a slider moves on draws already made.
 _KEPT_NUMBERS = 3 * 2**20
+_REUSED_BYTES = 24 * 2**20
 
 _CHUNK, _FINE_BITS = 2**14, 18
 _QUANTILES = ndtri(np.linspace(0, 1, 2 ** (32 - _FINE_BITS) + 1)[1:-1])
@@ -65,6 +66,9 @@ def blocks(streams: int, steps: int, depth: int, seed: int, added: bool = False)
 
     The first half are the points of one depth less. With `added`, those are left out.
     """
+    # Freeing one large array, untouched, teaches glibc to keep as much for reuse. Each block's
+    # arrays would otherwise be paged in anew, which is a quarter of a small simulation's time.
+    np.empty(_REUSED_BYTES, dtype=np.uint8)
     fitting = max(_BLOCK_NUMBERS // (SCRAMBLES * streams * steps), 4)
     count = 2 ** min(fitting.bit_length() - 1, depth - added, _BLOCK_DEPTH)
     for start in range(added * 2**depth // 2, 2**depth, count):
@@ -103,8 +107,8 @@ def normal_scores(points: Bits) -> NDArray[np.float32]:
         part, out = flat[start : start + _CHUNK], scores[start : start + _CHUNK]
         cell = (part >> _FINE_BITS).astype(np.intp)
         out[:] = (part & np.uint32(2**_FINE_BITS - 1)).view(np.int32)
-        out *= _CELL_SLOPES.take(cell)
-        out += _CELL_STARTS.take(cell)
+        out *= _CELL_SLOPES.take(cell, mode="wrap")  # the quickest mode; none is out of range
+        out += _CELL_STARTS.take(cell, mode="wrap")
         outer = np.flatnonzero(part + _TAIL < 2 * _TAIL)  # the sum wraps, which joins the ends
         out[outer] = ndtri((part[outer] + 0.5) * 2.0**-32)
     return scores.reshape(points.shape)
