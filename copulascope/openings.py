@@ -34,7 +34,22 @@ from pages.processes.controls import MODELS, chosen_process
 
 Keys = dict[str, Any]
 
-_STAND_INS = "EUR USD JPY GBP CHF AUD CAD NOK SEK NZD PLN ZAR CNY"
+# Those of the ECB's table, in the order in which their pairs stand in.
+_CURRENCIES = (
+    "EUR",
+    "USD",
+    "JPY",
+    "GBP",
+    "CHF",
+    "AUD",
+    "CAD",
+    "NOK",
+    "SEK",
+    "NZD",
+    "PLN",
+    "ZAR",
+    "CNY",
+)
 
 
 class Opening(NamedTuple):
@@ -135,9 +150,9 @@ def _fields(x: Value) -> Keys:
 
 
 def _many(model: cs.CopulaN, names: tuple[str, ...]) -> Opening:
-    known = {"EUR", *(str(name)[-3:] for name in cs.ecb_rates())}
-    if not names or not all(re.fullmatch("({0})/({0})".format("|".join(known)), n) for n in names):
-        names = tuple(map("/".join, itertools.combinations(_STAND_INS.split(), 2)))[: model.dim]
+    pair = "({0})/({0})".format("|".join(_CURRENCIES))
+    if not names or not all(re.fullmatch(pair, name) for name in names):
+        names = tuple(map("/".join, itertools.combinations(_CURRENCIES, 2)))[: model.dim]
     if len(names) < model.dim:
         raise cs.InputError(f"A link holds a model of at most {len(names)} variables.", "x")
     keys = {"view": "model", "series": write_names(names), "own": model}

@@ -183,19 +183,19 @@ def returns_arguments(state: State) -> tuple[Any, ...]:
 
 
 def chosen_returns(state: State, least: int = 2) -> pd.DataFrame:
-    table = require_source(state).table
+    key = _key(state)
     if len(state.series) < least:
         raise InputError(f"Choose at least {least} series.", "series")
     try:
-        tables.require(table)
-        returns = _kept_returns(*_key(state)).copy()
+        tables.require(key[0])
+        returns = _kept_returns(*key)
     except InputError as error:
         fixes = {"Use all dates": {"start": "", "end": ""}} if state.start or state.end else {}
         if error.argument == "changes":
             fixes = {"Choose automatically": {"changes": "auto"}}
         raise FixableError(str(error), "series", fixes) from None
     try:
-        return _declustered(_key(state)).copy() if state.get(clustering.KEY) else returns
+        return (_declustered(key) if state.get(clustering.KEY) else returns).copy()
     except InputError as error:
         raise clustering.refusal(error) from None
 
@@ -212,7 +212,7 @@ def _key(state: State) -> tuple[Any, ...]:
 @cached
 def _declustered(key: tuple[Any, ...]) -> pd.DataFrame:
     """Rescaled, so that risk figures stay in the returns' own unit."""
-    returns = data_returns(*key)
+    returns = _kept_returns(*key).copy()
     returns.attrs["notes"] = []  # `returns_notes` gives those with their buttons
 
     def compute() -> dict[str, Any]:
@@ -228,7 +228,7 @@ def _declustered(key: tuple[Any, ...]) -> pd.DataFrame:
 @cached
 def _clustering_notes(key: tuple[Any, ...], removed: bool) -> list[Note]:
     if not removed:
-        return clustering.suggestion(clustered_series(data_returns(*key)))
+        return clustering.suggestion(clustered_series(_kept_returns(*key)))
     doubts = _declustered(key).attrs["notes"]
     text = (
         "Each return is rescaled from its own day's GJR-t volatility to the one forecast after the "

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Array, Numbers
 from engine.caching import cached
 from engine.copulas import quadtree
+from engine.copulas.quadtree import cell_masses, corner_sums, crowded_nodes
 from engine.numerics.estimates import Estimate, richardson
 from engine.numerics.quadrature import crowded_ends
 
@@ -38,7 +39,7 @@ def concordance(a: Measurable, b: Measurable) -> float:
 
     def on_table(cells: int, stride: int) -> float:
         first, second = (_table(c, cells)[::stride, ::stride] for c in (a, b))
-        return float(np.vdot(cell_masses(first), _corner_sums(second)) - 1)
+        return float(np.vdot(cell_masses(first), corner_sums(second)) - 1)
 
     sides = [(a, b.cdf)] if a == b else [(a, b.cdf), (b, a.cdf)]
     return _settled(_estimates(on_table, sides, may_be_singular=True))
@@ -48,7 +49,7 @@ def spearman_rho(copula: Measurable) -> float:
     """Three times the concordance with independence."""
 
     def on_table(cells: int, stride: int) -> float:
-        nodes = _nodes(cells)[::stride]
+        nodes = crowded_nodes(cells)[::stride]
         return table_spearman_rho(_table(copula, cells)[::stride, ::stride], nodes, nodes) / 3
 
     return 3 * _settled(_estimates(on_table, [(copula, np.multiply)], may_be_singular=False))
@@ -131,19 +132,10 @@ def _along_mass(copula: Measurable, other_cdf: Callable[..., Array], count: int)
     return float(4 * weights @ other_cdf(u, copula.hinv1(u, nodes)) @ weights - 1)
 
 
-def _nodes(cells: int) -> Array:
-    return quadtree.crowded(np.linspace(0, 1, cells + 1))
-
-
 @cached
 def _table(copula: Measurable, cells: int) -> Array:
-    nodes = _nodes(cells)
+    nodes = crowded_nodes(cells)
     return copula.cdf(nodes[:, None], nodes)
-
-
-def _corner_sums(table: Array) -> Array:
-    pairs = table[1:] + table[:-1]
-    return pairs[:, 1:] + pairs[:, :-1]
 
 
 def kendall_function(copula: Measurable, t: Array, grain: float = 1e-5) -> Array:
@@ -154,7 +146,7 @@ def kendall_function(copula: Measurable, t: Array, grain: float = 1e-5) -> Array
 @cached
 def asymmetry(copula: Measurable) -> float:
     """The largest gap on a table, then on ever finer patches around it."""
-    table, u = _table(copula, _CELLS), _nodes(_CELLS)
+    table, u = _table(copula, _CELLS), crowded_nodes(_CELLS)
     v, gaps, reach = u, np.abs(table - table.T), 3 / _CELLS
     if gaps.max() < 1e-12:
         return 0.0
@@ -166,14 +158,9 @@ def asymmetry(copula: Measurable) -> float:
     return float(3 * gaps.max())
 
 
-def cell_masses(cdf_table: Array) -> Array:
-    """The probability of each cell between the nodes of a table of the cdf."""
-    return np.diff(np.diff(cdf_table, axis=0), axis=1)
-
-
 def table_kendall_tau(table: Array) -> float:
     """Kendall's tau of the copula that is bilinear between the nodes of a table of the cdf."""
-    return float(np.sum(cell_masses(table) * _corner_sums(table)) - 1)
+    return float(np.sum(cell_masses(table) * corner_sums(table)) - 1)
 
 
 def table_spearman_rho(table: Array, u: Array, v: Array) -> float:

@@ -24,7 +24,21 @@ def crowded(x: Array) -> Array:
     return x * x * (3 - 2 * x)
 
 
-class Cells(NamedTuple):
+def crowded_nodes(cells: int) -> Array:
+    return crowded(np.linspace(0, 1, cells + 1))
+
+
+def cell_masses(cdf_table: Array) -> Array:
+    """The probability of each cell between the nodes of a table of the cdf."""
+    return np.diff(np.diff(cdf_table, axis=0), axis=1)
+
+
+def corner_sums(table: Array) -> Array:
+    pairs = table[1:] + table[:-1]
+    return pairs[:, 1:] + pairs[:, :-1]
+
+
+class TreeCells(NamedTuple):
     """Some cells of a table with `side` cells a side."""
 
     row: np.ndarray
@@ -32,15 +46,15 @@ class Cells(NamedTuple):
     side: int
 
     @classmethod
-    def whole(cls) -> "Cells":
+    def whole(cls) -> "TreeCells":
         return cls(np.zeros(1, dtype=int), np.zeros(1, dtype=int), 1)
 
-    def heaviest(self, excess: Array) -> tuple["Cells", np.ndarray]:
+    def heaviest(self, excess: Array) -> tuple["TreeCells", np.ndarray]:
         """Those whose excess is above 1, as far as the budget goes, and a mask of them."""
         chosen = excess > 1
         if np.count_nonzero(chosen) > _MOST_SPLIT:
             chosen = excess > np.partition(excess, -_MOST_SPLIT)[-_MOST_SPLIT]
-        return Cells(self.row[chosen], self.column[chosen], self.side), chosen
+        return TreeCells(self.row[chosen], self.column[chosen], self.side), chosen
 
     def patches(self, cdf: Cdf) -> Array:
         """With four cells a side."""
@@ -51,10 +65,10 @@ class Cells(NamedTuple):
         found[..., order] = cdf(u[:, :, None], v[:, None]).transpose(1, 2, 0)
         return found
 
-    def split(self, parts: int) -> "Cells":
+    def split(self, parts: int) -> "TreeCells":
         across, up = np.indices((parts, parts))[..., None]
         row, column = parts * self.row + across, parts * self.column + up
-        return Cells(row.ravel(), column.ravel(), parts * self.side)
+        return TreeCells(row.ravel(), column.ravel(), parts * self.side)
 
 
 def _askew(cdf: Cdf) -> Cdf:
@@ -63,19 +77,14 @@ def _askew(cdf: Cdf) -> Cdf:
 
 
 def _cut(patches: Array, size: int) -> Array:
-    """Smaller patches of `size` cells a side, in the order of `Cells.split`."""
+    """Smaller patches of `size` cells a side, in the order of `TreeCells.split`."""
     windows = sliding_window_view(patches, (size + 1, size + 1), axis=(0, 1))[::size, ::size]
     return windows.transpose(3, 4, 0, 1, 2).reshape(size + 1, size + 1, -1)
 
 
-def _masses(patches: Array) -> Array:
-    return np.diff(np.diff(patches, axis=0), axis=1)
-
-
 def _cell_terms(own: Array, other: Array) -> Array:
     """Each patch's share of 4 ∫ other d(own), were both bilinear in each cell."""
-    pairs = other[1:] + other[:-1]
-    return np.sum(_masses(own) * (pairs[:, 1:] + pairs[:, :-1]), axis=(0, 1))
+    return np.sum(cell_masses(own) * corner_sums(other), axis=(0, 1))
 
 
 def concordance(cdfs: Sequence[Cdf], side: int) -> float | None:
@@ -84,16 +93,16 @@ def concordance(cdfs: Sequence[Cdf], side: int) -> float | None:
     Halving a cell leaves a quarter of its error where mass is spread, and half on a curve.
     None if a copula reads scattered points from a table of its own, so that splits show nothing.
     """
-    cdfs, nodes = [_askew(cdf) for cdf in cdfs], crowded(np.linspace(0, 1, side + 1))
+    cdfs, nodes = [_askew(cdf) for cdf in cdfs], crowded_nodes(side)
     patches = [cdf(nodes[:, None], nodes)[..., None] for cdf in cdfs]
-    cells, total = Cells.whole().split(side // 2), -1.0
+    cells, total = TreeCells.whole().split(side // 2), -1.0
     while True:
         patches = [_cut(patch, 2) for patch in patches]
         own, other = patches[0], patches[-1]
         fine = _cell_terms(own, other)
         gain = fine - _cell_terms(own[::2, ::2], other[::2, ::2])
         # A curve's mass in a cell is in proportion to its side, and misses one of its quarters.
-        quarters = _masses(own) * cells.side
+        quarters = cell_masses(own) * cells.side
         excess = np.maximum(np.ptp(quarters, axis=(0, 1)) / 0.002, quarters.max(axis=(0, 1)) / 0.03)
         cells, on_curve = cells.heaviest(excess)
         total += np.sum((fine + gain / 3)[~on_curve])
@@ -108,14 +117,14 @@ def concordance(cdfs: Sequence[Cdf], side: int) -> float | None:
 def kendall_function(cdf: Cdf, table: Array, t: Array, grain: float) -> Array:
     """Cells that a level crosses are split until they hold less than `grain`, or less near 0."""
     levels, position = np.unique(t, return_inverse=True)
-    cells, patches = Cells.whole().split(len(table) - 1), table[..., None]
+    cells, patches = TreeCells.whole().split(len(table) - 1), table[..., None]
     total = np.zeros(levels.size)
     # No split resolves a level of next to 0. The last entry is for cells that no level crosses.
     wanted = np.append(levels[levels > 1e-12], np.inf)
     while True:
         corners = _cut(patches, 1)
         level = wanted[wanted.searchsorted(corners[0, 0])]
-        excess = _masses(corners)[0, 0] / (grain * np.clip(10 * level, 1e-3, 1))
+        excess = cell_masses(corners)[0, 0] / (grain * np.clip(10 * level, 1e-3, 1))
         cells, heavy = cells.heaviest(
             excess * ((level < corners[1, 1]) & (cells.side < _FINEST_ON_LEVEL))
         )

@@ -80,7 +80,9 @@ class SurvivalCurve(Value):
         rate, spreads = Domain.of(RATES).check("rate", rate, DECIMAL_ADVICE), []
         for years in numbers_in("maturity", np.ravel(maturity), MATURITIES):
             dates = payment_dates(years)
-            spreads.append(_cds_spread(self.default_chance(dates), dates, recovery, rate))
+            spreads.append(
+                _spread_of(self.default_chance(dates), recovery, *leg_weights(dates, rate))
+            )
         return as_result(np.reshape(spreads, np.shape(maturity)))
 
 
@@ -182,10 +184,6 @@ def bootstrap_names(
         high = np.where(spread(near, everyone) >= spreads[:, k], near, MOST_HAZARD)
         hazards[:, k] = solve_increasing(spread, spreads[:, k], 0, high, (everyone,), 1e-15)
     return hazards
-
-
-def _cds_spread(chances: Array, dates: Array, recovery: Array | float, rate: float) -> Array:
-    return _spread_of(chances, recovery, *leg_weights(dates, rate))
 
 
 def _spread_of(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,14 +67,21 @@ def blocks(streams: int, steps: int, depth: int, seed: int, added: bool = False)
 
     The first half are the points of one depth less. With `added`, those are left out.
     """
-    # Freeing one large array, untouched, teaches glibc to keep as much for reuse. Each block's
-    # arrays would otherwise be paged in anew, which is a quarter of a small simulation's time.
-    np.empty(_REUSED_BYTES, dtype=np.uint8)
+    _reuse_freed_memory()
     fitting = max(_BLOCK_NUMBERS // (SCRAMBLES * streams * steps), 4)
     count = 2 ** min(fitting.bit_length() - 1, depth - added, _BLOCK_DEPTH)
     for start in range(added * 2**depth // 2, 2**depth, count):
         checkpoint(start / 2**depth)
         yield Block(streams, steps, depth, start, count, seed)
+
+
+@cache
+def _reuse_freed_memory() -> None:
+    """Freeing one large array, untouched, teaches glibc to keep as much for reuse from then on.
+
+    Each block's arrays would otherwise be paged in anew: a quarter of a small simulation's time.
+    """
+    np.empty(_REUSED_BYTES, dtype=np.uint8)
 
 
 def _coordinates(block: Block) -> NDArray[np.float32]:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import kendalltau
 
 from engine.arrays import Array
 from engine.caching import cached
@@ -12,6 +11,7 @@ from engine.copulas.checkerboard import Tabulated
 from engine.copulas.measures import table_kendall_tau, table_spearman_rho
 from engine.errors import InputError
 from engine.numerics.estimates import Estimate
+from engine.numerics.kendall import sample_kendall
 from engine.numerics.sobol import SCRAMBLES, blocks
 from engine.pricing.engines.lattice.terminal import PointMasses, log_return_laws
 from engine.pricing.engines.runs import Runs, side_by_side
@@ -77,7 +77,7 @@ def step_tau(market: BaseMarket, sketch: bool = False) -> Estimate:
         return Estimate(tau, 0.0)
     if sketch:
         x, y = _log_prices(market, [1], 0, _SKETCH_DEPTH)[0][:2].reshape(2, -1)
-        return Estimate(float(kendalltau(x, y).statistic), _SKETCH_ERROR)
+        return Estimate(sample_kendall(x, y), _SKETCH_ERROR)
     return Estimate(copulas_of_levels(market, [1])[0].kendall_tau(), MEASURE_ERROR)
 
 

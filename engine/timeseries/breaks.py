@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.special import kolmogorov, ndtri
-from scipy.stats import kendalltau
 
 from engine import samples
 from engine.copulas import Empirical
 from engine.display import tabulated
 from engine.errors import InputError
 from engine.fitting import uniform_ranks
+from engine.numerics.kendall import sample_kendall
 from engine.timeseries.garch_fits import FEWEST_ROWS
 from engine.timeseries.rows import rows_in_time
 
@@ -66,7 +66,7 @@ def break_test(U: Any) -> BreakTest:
     perfect = abs(np.corrcoef(u, v)[0, 1]) > 1 - 1e-12
     statistic = 0.0 if perfect else float(sums.max() / math.sqrt(n * _long_variance(influence)))
     row = _likeliest_break(*ndtri(ranks).T)
-    taus = (float(np.nan_to_num(kendalltau(*part.T)[0])) for part in np.split(ranks, [row]))
+    taus = (sample_kendall(*part.T) for part in np.split(ranks, [row]))
     return BreakTest(statistic, float(kolmogorov(statistic)), sample.labels[row], row, *taus)
 
 

@@ -74,17 +74,17 @@ def _sections(name: str) -> list[Section]:
 def search(query: str) -> list[Hit]:
     """The sections that hold every word, those with the words in their heading first."""
     words = re.findall(r"\w+", query.casefold().replace("cs.", ""))[:12]
-    scored = []
+    phrase, scored = " ".join(words), []
+    finders = [re.compile(rf"(?<![a-z]){word}").findall for word in words]
     for name in sources() if words else ():
         for place, (anchor, heading, text) in enumerate(_sections(name)):
             head, body, title = heading.casefold(), text.casefold(), _title(name).casefold()
             is_list = name.startswith("api/") and not place  # it repeats the entries below it
             if not all(word in f"{title} {head} {'' if is_list else body}" for word in words):
                 continue
-            score = 20 * (head == " ".join(words))
-            score += 10 * (len(words) > 1 and " ".join(words) in f"{head} {body}")
-            for word in words:
-                starts = re.compile(rf"(?<![a-z]){word}").findall
+            score = 20 * (head == phrase)
+            score += 10 * (len(words) > 1 and phrase in f"{head} {body}")
+            for starts in finders:
                 score += 6 * bool(starts(head)) + min(len(starts(body)), 4)
             start = text.rfind(" ", 0, max(body.find(words[0]) - 60, 0)) + 1
             excerpt = "…" * bool(start) + text[start : start + _EXCERPT]

@@ -23,8 +23,9 @@ _MOST_QUOTES = 200
 # In volatility: a fit that misses a quote by more is refused.
 MOST_MISFIT = 0.02
 # Arbitrage that rounding a volatility by this much would explain is let pass.
-_STEP = 2.0**-26
 _ROUNDING = 5e-4
+# Of the differences that give the fit its slopes.
+_STEP = 2.0**-26
 
 
 class SmileFit(NamedTuple):
