@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
+from scipy.stats import qmc
 
 from engine.arrays import Array
 from engine.caching import cached
@@ -12,6 +13,7 @@ from engine.copulas import numeric
 from engine.copulas.base import Copula, Curve, Quantity
 from engine.copulas.checkerboard import Tabulated
 from engine.numerics.interpolation import Spline
+from engine.numerics.kendall import sample_kendall
 from engine.processes.mesh import REACH, Mesh, damped_transition, linear_mesh, mesh_for, transition
 from engine.processes.singular import chained_curves, kink_corrections
 from engine.supervision import checkpoint
@@ -28,7 +30,9 @@ _DIRECT_POINTS, _DIRECT_INVERSES = 500, 64
 _VALUES_AT_A_TIME = 2**21
 _ROUGH_TABLE_CELLS = 512
 # Up to this many factors are sampled one after the other, which is exact.
-_WALKED = 12
+_WALKED, _WALKED_FOR_TAU = 12, 64
+# So little mass on curves moves a table's tau by under 1e-5.
+_SLIGHT_SHARE = 0.04
 
 
 class Composed(Copula):
@@ -118,6 +122,19 @@ class Composed(Copula):
         for step in rest:
             points[:, 1] = step.hinv1(points[:, 1], rng.random(n))
         return points
+
+    def _kendall_tau(self) -> float:
+        """A table blurs mass on a curve, so even points are walked through the factors instead."""
+        if self.length > _WALKED_FOR_TAU or self.singular_share() < _SLIGHT_SHARE:
+            return super()._kendall_tau()
+        steps = self._steps()
+        searched = any(type(step)._hinv1 is Copula._hinv1 for step in steps)
+        depth = (17 if searched else 21) - (len(steps) - 1).bit_length()
+        start, *draws = qmc.Sobol(len(steps) + 1, rng=0).random_base2(depth).T + 2.0**-31
+        end = start
+        for step, draw in zip(steps, draws, strict=True):
+            end = step.hinv1(end, draw)
+        return sample_kendall(start, end)
 
     def _singular_curves(self) -> tuple[Curve, ...]:
         return chained_curves([f.singular_curves() for f in self.factors], self.power)

@@ -5,6 +5,7 @@ from scipy import integrate, stats
 import engine as cs
 from engine import markov_power as power
 from engine import markov_product as product
+from engine.processes.composed import Composed
 from tests.engine.processes.second_routes import product_cdf
 from tests.support.copula_laws import (
     GRID,
@@ -167,3 +168,10 @@ def test_decay_against_closed_forms():
     assert cs.chain_decay(cs.FGM(1), 10).beta == pytest.approx(3.0 ** (1 - lags) / 8, abs=1e-5)
     sticky = cs.chain_decay(cs.Frechet(0.8, 0), 10)
     assert (np.abs(sticky.beta - 0.8**lags) <= sticky.beta_error).all()
+
+
+@pytest.mark.parametrize("shares", [(0.9, 0.8), (0.9, 0.9, 0.9), (0.99, 0.6, 0.95, 0.8)])
+def test_tau_of_a_numeric_product_keeps_the_mass_on_its_curve(shares):
+    """These factors multiply in closed form, to a copula whose tau is the shares' product."""
+    product = Composed(tuple(cs.MarshallOlkin(1, share) for share in shares))
+    assert product.kendall_tau() == pytest.approx(np.prod(shares), abs=1e-5)
