@@ -14,8 +14,11 @@ Edits = dict[str, str]
 class State:
     """Each control's checked value as an attribute: `state.t`, `state.copula`, `state.view`."""
 
+    # The controls' values are the instance's dictionary, which is quick to read.
+    __slots__ = ("__dict__", "drafted", "dragged", "notices", "origins", "values")
+
     def __init__(self, **values: Any) -> None:
-        self.values = values
+        self.values = self.__dict__ = values
         self.notices: list[str] = []
         # By table: the files that this user read it from, for snippets to name.
         self.origins: dict[str, Origin] = {}
@@ -24,10 +27,7 @@ class State:
         self.drafted = False
 
     def __getattr__(self, key: str) -> Any:
-        try:
-            return self.__dict__["values"][key]
-        except KeyError:
-            raise AttributeError(f"The page has no control {key!r} before this point.") from None
+        raise AttributeError(f"The page has no control {key!r} before this point.")
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]

@@ -1,6 +1,7 @@
 """Array types, and the checks that turn a caller's numbers into arrays and back."""
 
 import functools
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeAlias
@@ -22,23 +23,33 @@ _LABELLED = (pd.Series, pd.DataFrame)
 
 def as_numbers(name: str, values: ArrayLike) -> Array:
     """`values` as floats. Infinities pass; NaN and text do not."""
+    return _with_least(name, values)[0]
+
+
+def as_probabilities(name: str, values: ArrayLike) -> Array:
+    return probabilities_and_edge(name, values)[0]
+
+
+def probabilities_and_edge(name: str, values: ArrayLike) -> tuple[Array, bool]:
+    """`values` checked, and whether any is 0 or 1."""
+    array, least = _with_least(name, values)
+    most = array.max(initial=0)
+    if least < 0 or most > 1:
+        outside = array[(array < 0) | (array > 1)].flat[0]
+        raise InputError(f"{name} = {outside:.12g} is not allowed: it must lie in [0, 1].", name)
+    return array, least == 0 or most == 1
+
+
+def _with_least(name: str, values: ArrayLike) -> tuple[Array, float]:
     try:
         if np.iscomplexobj(values):
             raise TypeError
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be real numbers, not {values!r:.60}.", name) from None
-    if array.size and np.isnan(array.min()):
+    if math.isnan(least := array.min(initial=1)):
         raise InputError(f"{name} holds a missing value (NaN); give a number.", name)
-    return array
-
-
-def as_probabilities(name: str, values: ArrayLike) -> Array:
-    array = as_numbers(name, values)
-    if array.size and (array.min() < 0 or array.max() > 1):
-        outside = array[(array < 0) | (array > 1)].flat[0]
-        raise InputError(f"{name} = {outside:.12g} is not allowed: it must lie in [0, 1].", name)
-    return array
+    return array, least
 
 
 def as_result(array: ArrayLike) -> Numbers:

@@ -81,7 +81,7 @@ def _size(value: object, seen: set[int]) -> int:
         return 128 + max(value.nbytes, getattr(value.base, "nbytes", 0))
     if not isinstance(value, (tuple, list)):
         if isinstance(value, (pd.DataFrame, pd.Series)):
-            return int(np.sum(value.memory_usage()))
+            return 8 * (value.size + len(value))  # `memory_usage` takes a millisecond
         # An object that states its size is not walked.
         if hasattr(value, "nbytes"):
             return value.nbytes

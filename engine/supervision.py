@@ -50,10 +50,12 @@ def stage(index: int, count: int) -> AbstractContextManager[None]:
 
 def time_limit(seconds: float) -> AbstractContextManager[None]:
     """Interrupt after `seconds` of this thread's work, or four times that on a busy machine."""
-    work_deadline, deadline = time.thread_time() + seconds, time.monotonic() + 4 * seconds
+    work_deadline, began = time.thread_time() + seconds, time.monotonic()
 
     def check_clocks(_: float | None) -> None:
-        if time.thread_time() > work_deadline or time.monotonic() > deadline:
+        # The thread's own clock is slow to read, and never runs ahead of the wall's.
+        waited = time.monotonic() - began
+        if waited > seconds and (time.thread_time() > work_deadline or waited > 4 * seconds):
             raise Interrupted(f"The work took more than {seconds:g} seconds.")
 
     return supervised(check_clocks)

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 from components.controls import Control
 from components.controls.base import resolve
 from components.page import Page
-from components.shell.long_values import shorten, spell_out
+from components.shell.long_values import is_long, shorten, spell_out
 from components.shell.origins import read_origins, write_origins
 from components.state import Edits, Link, State
 from engine import InputError
@@ -53,7 +53,7 @@ class Scene:
         scene.state.origins |= carried
         scene.link |= write_origins(carried, scene.link.values())
         for key, text in scene.link.items():
-            if key in scene._written:
+            if key in scene._written and is_long(text):
                 with scene._blame(key):  # a full store leaves the text in the link, however long
                     scene.link[key] = shorten(text)
         return scene
@@ -93,7 +93,9 @@ class Scene:
             self.errors[key] += " The default stands in for it."
             self.link[key] = text
         # Defaults are written too, so a link keeps its picture if a later release changes them.
-        elif control.applies(state) or control.write(value) != control.write(default):
+        elif control.applies(state) or (
+            value is not default and control.write(value) != control.write(default)
+        ):
             self.link[key] = control.write(value)
             self._written.add(key)
 

@@ -15,6 +15,7 @@ from engine.arrays import (
     as_result,
     keeps_labels,
     labelled_like,
+    probabilities_and_edge,
 )
 from engine.caching import cached
 from engine.copulas import measures, numeric
@@ -73,59 +74,37 @@ class Copula(Value):
     @keeps_labels
     def cdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(U <= u, V <= v)."""
-        if v is None:
-            return _on_rows(self.cdf, u)
-        u, v = _checked("u", u, "v", v)
-        upper = np.minimum(u, v)
-        # Written so that it equals the upper bound exactly on every edge.
-        lower = np.maximum(np.maximum(u, v) - 1 + upper, 0)
-        return as_result(np.minimum(np.maximum(self._evaluate("cdf", u, v), lower), upper))
+        return self._checked("cdf", u, v)
 
     @keeps_labels
     def pdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """The density of the absolutely continuous part."""
-        if v is None:
-            return _on_rows(self.pdf, u)
-        return as_result(np.maximum(self._evaluate("pdf", *_checked("u", u, "v", v)), 0))
+        return self._checked("pdf", u, v)
 
     @keeps_labels
     def logpdf(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """The logarithm of `pdf`, which stays right where that would underflow."""
-        if v is None:
-            return _on_rows(self.logpdf, u)
-        return as_result(self._evaluate("logpdf", *_checked("u", u, "v", v)))
+        return self._checked("logpdf", u, v)
 
     @keeps_labels
     def hfunc1(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(V <= v | U = u) = dC/du."""
-        if v is None:
-            return _on_rows(self.hfunc1, u)
-        u, v = _checked("u", u, "v", v)
-        return _fix_ends(self._evaluate("hfunc1", u, v), v)
+        return self._checked("hfunc1", u, v)
 
     @keeps_labels
     def hfunc2(self, u: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """P(U <= u | V = v) = dC/dv."""
-        if v is None:
-            return _on_rows(self.hfunc2, u)
-        u, v = _checked("u", u, "v", v)
-        return _fix_ends(self._evaluate("hfunc2", u, v), u)
+        return self._checked("hfunc2", u, v)
 
     @keeps_labels
     def hinv1(self, u: ArrayLike, p: ArrayLike | None = None) -> Numbers:
         """The p-quantile of V given U = u."""
-        if p is None:
-            return _on_rows(self.hinv1, u)
-        u, p = _checked("u", u, "p", p)
-        return _fix_ends(self._evaluate("hinv1", u, p), p)
+        return self._checked("hinv1", u, p)
 
     @keeps_labels
     def hinv2(self, p: ArrayLike, v: ArrayLike | None = None) -> Numbers:
         """The p-quantile of U given V = v."""
-        if v is None:
-            return _on_rows(self.hinv2, p)
-        p, v = _checked("p", p, "v", v)
-        return _fix_ends(self._evaluate("hinv2", p, v), p)
+        return self._checked("hinv2", p, v)
 
     def sample(self, n: int, rng: Seed = None) -> Array:
         """An (n, 2) array inside (0, 1). Under one seed, points move smoothly with the copula."""
@@ -250,18 +229,41 @@ class Copula(Value):
     def _singular_curves(self) -> tuple[Curve, ...]:
         return ()
 
+    def _checked(self, quantity: Quantity, first: ArrayLike, second: ArrayLike | None) -> Numbers:
+        """`quantity` at a caller's numbers, and within the bounds that hold for every copula."""
+        if second is None:
+            return _on_rows(getattr(self, quantity), first)
+        names = {"hinv1": "up", "hinv2": "pv"}.get(quantity, "uv")
+        (u, u_edge), (v, v_edge) = map(probabilities_and_edge, names, (first, second))
+        try:
+            np.broadcast(u, v)
+        except ValueError:
+            raise InputError(
+                f"{names[0]} has shape {u.shape} and {names[1]} has shape {v.shape}, which do not "
+                "broadcast. Give equal lengths, or a column and a row."
+            ) from None
+        inner = numeric.inside(u) if u_edge else u, numeric.inside(v) if v_edge else v
+        values = self._evaluate(quantity, *inner)
+        if quantity == "cdf":
+            upper = np.minimum(u, v)
+            # Written so that it equals the upper bound exactly on every edge.
+            lower = np.maximum(np.maximum(u, v) - 1 + upper, 0)
+            return as_result(np.minimum(np.maximum(values, lower), upper))
+        if quantity in ("pdf", "logpdf"):
+            return as_result(np.maximum(values, 0) if quantity == "pdf" else values)
+        # A conditional law and its inverse stay in [0, 1], and map 0 to 0 and 1 to 1.
+        values, (p, edge) = values.clip(0.0, 1.0), (v, v_edge) if "1" in quantity else (u, u_edge)
+        return as_result(np.where((p == 0) | (p == 1), p, values) if edge else values)
+
     def _evaluate(self, quantity: Quantity, first: Array, second: Array) -> Array:
-        copula, first, second = self.reduced(), numeric.inside(first), numeric.inside(second)
+        """At points strictly inside the square."""
+        copula = self.reduced()
         checkpoint()
         with np.errstate(all="ignore"), job_of(np.broadcast(first, second).size):
-            table = None
-            if _column_and_row(first, second):
+            if _column_and_row(first, second) or _column_and_row(second, first):
                 table = copula._on_grid(quantity, first.ravel(), second.ravel())
-            elif _column_and_row(second, first):
-                table = copula._on_grid(quantity, first.ravel(), second.ravel())
-                table = None if table is None else table.T
-            if table is not None:
-                return table
+                if table is not None:
+                    return table if first.shape[-1] == 1 else table.T
             if first.shape != second.shape:
                 first, second = np.broadcast_arrays(first, second)
             return _in_chunks(getattr(copula, f"_{quantity}"), first, second)
@@ -299,18 +301,6 @@ def _on_rows(method: Callable[[Array, Array], Numbers], table: ArrayLike) -> Num
     return labelled_like(table, method(points[..., 0], points[..., 1]))
 
 
-def _checked(name_a: str, a: ArrayLike, name_b: str, b: ArrayLike) -> tuple[Array, Array]:
-    a, b = as_probabilities(name_a, a), as_probabilities(name_b, b)
-    try:
-        np.broadcast(a, b)
-    except ValueError:
-        raise InputError(
-            f"{name_a} has shape {a.shape} and {name_b} has shape {b.shape}, which do not "
-            "broadcast. Give equal lengths, or a column and a row."
-        ) from None
-    return a, b
-
-
 def _column_and_row(column: Array, row: Array) -> bool:
     is_column = column.shape == (column.size, 1) and column.size > 1
     return is_column and row.size > 1 and row.shape in ((row.size,), (1, row.size))
@@ -324,11 +314,3 @@ def _in_chunks(hook: Callable[[Array, Array], Array], first: Array, second: Arra
         part = slice(start, start + _CHUNK)
         values[part] = hook(first[part], second[part])
     return values.reshape(shape)
-
-
-def _fix_ends(values: Array, level: Array) -> Numbers:
-    """A conditional law and its inverse stay in [0, 1], and map 0 to 0 and 1 to 1."""
-    values = np.clip(values, 0, 1)
-    if level.size and (level.min() == 0 or level.max() == 1):
-        values = np.where((level == 0) | (level == 1), level, values)
-    return as_result(values)

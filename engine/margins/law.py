@@ -14,9 +14,9 @@ from engine.arrays import (
     Seed,
     as_generator,
     as_numbers,
-    as_probabilities,
     as_result,
     keeps_labels,
+    probabilities_and_edge,
 )
 from engine.display import tabulated
 from engine.margins.scores import Scores
@@ -61,12 +61,12 @@ class Law(Value):
     @keeps_labels
     def ppf(self, p: ArrayLike) -> Numbers:
         """The x with probability p at or below it."""
-        return _quantiles(self._ppf, as_probabilities("p", p), *self.support())
+        return _quantiles(self._ppf, p, *self.support())
 
     @keeps_labels
     def isf(self, p: ArrayLike) -> Numbers:
         """The x with probability p above it."""
-        return _quantiles(self._isf, as_probabilities("p", p), *self.support()[::-1])
+        return _quantiles(self._isf, p, *self.support()[::-1])
 
     def median(self) -> float:
         """The quantile at 1/2."""
@@ -173,6 +173,9 @@ def _apply(hook: Callable[[Array], Array], values: Array) -> Array:
         return hook(values.ravel()).reshape(values.shape)
 
 
-def _quantiles(hook: Callable[[Array], Array], p: Array, at_zero: float, at_one: float) -> Numbers:
+def _quantiles(hook: Callable[[Array], Array], p: ArrayLike, least: float, most: float) -> Numbers:
+    p, edge = probabilities_and_edge("p", p)
+    if not edge:
+        return as_result(_apply(hook, p))
     inner = _apply(hook, np.where((p == 0) | (p == 1), 0.5, p))
-    return as_result(np.where(p == 0, at_zero, np.where(p == 1, at_one, inner)))
+    return as_result(np.where(p == 0, least, np.where(p == 1, most, inner)))
