@@ -2,7 +2,14 @@
 
 from engine.convolution.array_rqmc import GRAIN, Sketch, sketch
 from engine.convolution.half_planes import CLOSE, DISPLAY, SKETCH, Accuracy
-from engine.convolution.level import Sum, convolve, increment_copula, level_copula, quick_sum
+from engine.convolution.level import (
+    Sum,
+    convolve,
+    draft_copula,
+    increment_copula,
+    level_copula,
+    quick_sum,
+)
 from engine.convolution.martingale import mean_by_band
 from engine.convolution.parts import is_rough, signed
 from engine.convolution.point_masses import cell_densities

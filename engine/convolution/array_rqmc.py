@@ -29,7 +29,7 @@ from engine.supervision import checkpoint
 # About how finely the larger point set resolves a law, in normal scores.
 GRAIN = 2e-3
 # Fibonacci numbers. The smaller point set only measures the error of the larger.
-_FINE, _COARSE = 6765, 1597
+_POINTS, _DRAFT_POINTS, _LEAST_POINTS = (6765, 1597), (2584, 610), 798
 _STRETCH = 12
 _GOLDEN = (math.sqrt(5) - 1) / 2
 # Points are spread this much wider than the normal law, and weighted back, to reach the tails.
@@ -74,14 +74,15 @@ class Sketch(NamedTuple):
         return Estimate(float(value), float(max(gap, GRAIN * (high - low))))
 
 
-def sketch(last: Level) -> Sketch:
+def sketch(last: Level, draft: bool = False) -> Sketch:
     link, increment = last.link, last.increment
     if Sum(link, increment, increment).is_constant:
         # Points would blur terms that cancel exactly, and the full method has little to do.
         laws = [step.scores for step in chain(link, increment, last.step)]
         return Sketch(laws, laws[-1])
     with np.errstate(all="ignore"):
-        fine, coarse = (_laws(link, increment, last.step, points) for points in (_FINE, _COARSE))
+        sizes = _DRAFT_POINTS if draft else _POINTS
+        fine, coarse = (_laws(link, increment, last.step, points) for points in sizes)
     return Sketch(fine, coarse[-1], 3.0 if is_rough(link) else 1.0)
 
 
@@ -116,7 +117,7 @@ def _point_set(link: Copula, points: int) -> Array:
     """Rows u, v and weight, by rising u. Each part of a mixture gets points of its own."""
     link = link.reduced()
     if isinstance(link, Mixture):
-        each = max(points // len(link.parts), _COARSE // 2)
+        each = max(points // len(link.parts), _LEAST_POINTS)
         joined = np.hstack(
             [_point_set(part, each) * [[1], [1], [w]] for w, part in link.parts if w]
         )

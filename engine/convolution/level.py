@@ -1,13 +1,13 @@
 """The C-convolution whole: a sum, and the copula of the level X with that sum."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
-from engine.convolution.half_planes import EDGE
+from engine.convolution.half_planes import DISPLAY, EDGE, EXACT, Accuracy
 from engine.convolution.pair import REACH
 from engine.convolution.parts import LOWER, is_rough, parts, signed
 from engine.convolution.point_masses import PointMass
@@ -17,6 +17,7 @@ from engine.copulas.base import Copula, Curve, Quantity
 from engine.copulas.catalogue.bounds import Comonotone, Countermonotone, Independence
 from engine.copulas.rotation import reflect
 from engine.margins.law import Law
+from engine.margins.scores import Scores
 from engine.parameters import keyword
 from engine.recipes import register
 
@@ -52,6 +53,7 @@ class LevelCopula(Copula):
 
     call = "level_copula"
     _is_integral = True
+    _accuracy: ClassVar[Accuracy] = EXACT
 
     def _validate(self) -> None:
         checked = self.total
@@ -61,6 +63,10 @@ class LevelCopula(Copula):
     @property
     def total(self) -> Sum:
         return Sum(self.link, self.x, self.y, self.weights)
+
+    @property
+    def _scores(self) -> Scores:
+        return self.total.scores(self._accuracy)
 
     def _special_case(self) -> Copula | None:
         a, b = self.weights
@@ -74,7 +80,7 @@ class LevelCopula(Copula):
         if b == 0 or y_is_fixed:
             return Comonotone() if a > 0 else Countermonotone()
         if a < 0:
-            return reflect(LevelCopula(self.link, self.x, self.y, (-a, -b)))
+            return reflect(self.replace(weights=(-a, -b)))
         return Comonotone() if parts(self._inner) == ((1.0, Comonotone()),) else None
 
     @property
@@ -83,22 +89,22 @@ class LevelCopula(Copula):
         return signed(self.link, self.weights)
 
     def _sum_at(self, v: Array) -> Array:
-        return self.total.scores().at(ndtri(v))
+        return self._scores.at(ndtri(v))
 
     def _rank_of_sum(self, u: Array, v: Array) -> Array:
         """The sum's rank, from the ranks of its terms."""
-        pair = self.total.pair()
-        return ndtr(self.total.scores().of(pair.x.at(ndtri(u)) + pair.y.at(ndtri(v))))
+        pair = self.total.pair(self._accuracy)
+        return ndtr(self._scores.of(pair.x.at(ndtri(u)) + pair.y.at(ndtri(v))))
 
     def _exact_sum_at(self, v: Array) -> Array:
         """A checkerboard's sum is too rough for its table, so a few ranks are searched for."""
         if v.size > 2 * _LINES_AT_A_TIME or not is_rough(self._inner):
             return self._sum_at(v)
-        return self.total.pair().quantiles(np.clip(ndtri(v), -REACH, REACH)).value
+        return self.total.pair(self._accuracy).quantiles(np.clip(ndtri(v), -REACH, REACH)).value
 
     def _joint(self, t: Array, line: np.ndarray, v: Array, z: Array) -> Array:
         """The cdf at X's scores t, and the ranks v, of values z, that `line` points to."""
-        pair, count = self.total.pair(), v.size
+        pair, count = self.total.pair(self._accuracy), v.size
         lines = pair.lines_through(z)
         line, t = (
             np.concatenate([line, np.arange(count)]),
@@ -137,7 +143,7 @@ class LevelCopula(Copula):
         return table.reshape(v.size, u.size).T
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
-        pair, z = self.total.pair(), self._sum_at(v)
+        pair, z = self.total.pair(self._accuracy), self._sum_at(v)
         if pair.point_mass:
             # Step just past the point mass, where rounding would decide the opposed part's side.
             gap = 1e-6 * np.ptp(pair.x.at(np.array([-1.0, 1.0])))
@@ -147,7 +153,7 @@ class LevelCopula(Copula):
         if not pair.point_mass:
             return below
         # On the point mass's ranks, swap the opposed part's step for an even rise.
-        end = float(self.total.scores().of(np.array([pair.point_mass.value]))[0])
+        end = float(self._scores.of(np.array([pair.point_mass.value]))[0])
         risen = np.clip(v - ndtr(end) + pair.point_mass.mass, 0, pair.point_mass.mass)
         return below + risen - pair.point_mass.mass * LOWER.hfunc1(u, other)
 
@@ -163,10 +169,10 @@ class LevelCopula(Copula):
         return (self.cdf(u, v + step) - self.cdf(u, v - step)) / (2 * step)
 
     def _pdf(self, u: Array, v: Array) -> Array:
-        pair, z = self.total.pair(), self._sum_at(v)
+        pair, z = self.total.pair(self._accuracy), self._sum_at(v)
         y = z - pair.x.at(ndtri(u))
         joint = self._inner.pdf(u, ndtr(pair.y.of(y))) * pair.y.density(y)
-        density = np.nan_to_num(joint / self.total.scores().density(z), posinf=0)
+        density = np.nan_to_num(joint / self._scores.density(z), posinf=0)
         return np.where(z == pair.point_mass.value, 1.0, density) if pair.point_mass else density
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
@@ -185,6 +191,15 @@ class LevelCopula(Copula):
                 Curve(u, self._rank_of_sum(*np.clip([u, v], 1e-12, 1 - 1e-12)), mass)
                 for u, v, mass in curves
             )
+
+
+class _DraftLevelCopula(LevelCopula):
+    _accuracy = DISPLAY
+
+
+def draft_copula(z: Sum) -> Copula:
+    """`z.copula` to about 1e-4, for a drag."""
+    return _DraftLevelCopula(z.link, z.x, z.y, z.weights)
 
 
 def quick_sum(z: Sum) -> Sum:

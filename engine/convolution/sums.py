@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.convolution.half_planes import EXACT, Accuracy
+from engine.convolution.half_planes import EXACT, SKETCH, Accuracy
 from engine.convolution.pair import REACH, Pair, Quantiles
 from engine.convolution.parts import signed
 from engine.convolution.point_masses import Constant, PointMass
@@ -212,6 +212,7 @@ def _tail_risk(
 
 @cached
 def _table(law: SumLaw, accuracy: Accuracy) -> tuple[Scores, tuple[Array, Array]]:
+    start = _START[::2] if accuracy == SKETCH else _START
     with np.errstate(all="ignore"):
-        scores, _, lines = law.pair(accuracy).table(law.support(), law.tail_indices(), _START)
+        scores, _, lines = law.pair(accuracy).table(law.support(), law.tail_indices(), start)
     return scores, lines

@@ -14,6 +14,7 @@ from engine.copulas import AMH, Clayton, Copula, Frank, Gumbel, Joe
 from engine.numerics.adaptive import REACH
 from engine.numerics.quadrature import tanh_sinh
 from engine.numerics.roots import solve_increasing
+from engine.numerics.score_tables import log_gamma_exactly
 
 FAMILIES = (Clayton, Gumbel, Frank, Joe, AMH)
 # A whole-numbered frailty is taken value by value this far, and as continuous beyond.
@@ -31,7 +32,7 @@ class FrailtyLaw(NamedTuple):
 def frailty_law(copula: Copula) -> FrailtyLaw:
     theta, k = copula.theta, np.arange(1, _POINT_MASSES + 1)  # type: ignore[attr-defined]
     if isinstance(copula, Clayton):
-        return FrailtyLaw(lambda z: _log_gamma(1 / theta, z))
+        return FrailtyLaw(lambda z: log_gamma_exactly(1 / theta, z))
     if isinstance(copula, Gumbel):
         return FrailtyLaw(_log_stable(theta))
     if isinstance(copula, AMH):  # geometric
@@ -45,14 +46,6 @@ def frailty_law(copula: Copula) -> FrailtyLaw:
 
         return _whole(tails, beyond)
     return _logarithmic_series(theta, k)
-
-
-def _log_gamma(shape: float, z: Array) -> Array:
-    tail = special.ndtr(-np.abs(z))
-    x = np.where(z < 0, special.gammaincinv(shape, tail), special.gammainccinv(shape, tail))
-    # Where the quantile underflows, the distribution function is x^shape / shape!.
-    tiny = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
-    return np.where(x > 1e-200, np.log(np.maximum(x, 1e-200)), tiny)
 
 
 def _log_stable(theta: float) -> Callable[[Array], Array]:

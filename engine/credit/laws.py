@@ -125,8 +125,12 @@ def simulated_scores(copula: CopulaN, accuracy: Accuracy) -> Iterator[Array]:
 
 
 def _block_of_scores(copula: CopulaN, seed: int, block: int, size: int) -> Array:
-    rng = np.random.default_rng([seed, block])
-    return copula.scores(rng.standard_normal((copula.streams, size)))
+    draw = cached(_normals) if size < _BLOCK else _normals
+    return copula.scores(draw(seed, block, (copula.streams, size)))
+
+
+def _normals(seed: int, block: int, shape: tuple[int, int]) -> Array:
+    return np.random.default_rng([seed, block]).standard_normal(shape)
 
 
 def spread_over(positions: np.ndarray, size: int, weights: Array | float = 1.0) -> np.ndarray:

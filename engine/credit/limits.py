@@ -1,6 +1,6 @@
 """The limit of many small names, in which the factor alone sets the loss, and its adjustment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,6 +42,7 @@ class LargePool:
     # The sum of the squared sizes of each kind's names, which the limit sends to 0.
     squares: np.ndarray
     horizon: float
+    _adjusted: dict[float, list[float]] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
         return f"<large pool of {self.model!r:.60} with mean {self.mean():.4g}>"
@@ -83,8 +84,10 @@ class LargePool:
 
     def adjusted_value_at_risk(self, level: float = 0.99) -> float:
         """The VaR with the granularity adjustment for the pool's own names (Martin and Wilde)."""
-        near = self.ppf(checked_level(level)) * np.array([0.999, 1])
-        before, adjusted = (near + self._adjustment(near)).tolist()
+        if (level := checked_level(level)) not in self._adjusted:
+            near = self.ppf(level) * np.array([0.999, 1])
+            self._adjusted[level] = (near + self._adjustment(near)).tolist()
+        before, adjusted = self._adjusted[level]
         # Where it falls as the level rises, the expansion has broken down.
         if not 0 <= before < adjusted <= self.sizes.sum():
             raise InputError(
@@ -227,7 +230,7 @@ def large_pool_loss(market: CreditMarket, horizon: float) -> LargePool:
     (0.195, 0.2)
     """
     model, horizon = require_factor(require_market(market).model), checked_horizon(horizon)
-    (p, kinds), losses = distinct(np.array([market.default_chances(horizon)])), market.pool.losses
+    (p, kinds), losses = distinct(market.pool.chances(np.array([horizon]))), market.pool.losses
     return LargePool(
         model, p[0], np.bincount(kinds, losses), np.bincount(kinds, losses**2), horizon
     )
@@ -252,7 +255,7 @@ def basel_capital(market: CreditMarket, maturity: float = 1) -> float:
     0.923
     """
     maturity = Domain.of("[1, 5]").check("maturity", maturity)
-    p = np.maximum(np.asarray(require_market(market).default_chances(1)), 5e-4)
+    p = np.maximum(require_market(market).pool.chances(np.ones(1))[0], 5e-4)
     correlation = 0.24 - 0.12 * np.expm1(-50 * p) / np.expm1(-50)
     stressed = ndtr((ndtri(p) + np.sqrt(correlation) * ndtri(0.999)) / np.sqrt(1 - correlation))
     slope = (0.11852 - 0.05478 * np.log(p)) ** 2

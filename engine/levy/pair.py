@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array, Numbers, Seed, as_generator, as_numbers, as_result, keeps_labels
+from engine.caching import cached
 from engine.copulas.base import Copula
 from engine.copulas.catalogue.bounds import Independence
 from engine.copulas.checkerboard import Tabulated
@@ -86,6 +87,7 @@ class JumpPair(Value):
         a, b = (np.multiply(p.intensities, (-1, 1)) for p in (self.first, self.second))
         return float(self._rate(a[:, None], b).sum())
 
+    @cached
     def correlation(self) -> Estimate:
         """Pearson's correlation of the two values, which is the same at every time."""
         variances = self.first.var(), self.second.var()

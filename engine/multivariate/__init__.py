@@ -1,7 +1,7 @@
 """Copulas of many variables."""
 
 from engine.multivariate.archimedean import ArchimedeanN, NestedArchimedean
-from engine.multivariate.base import CopulaN, pair_scores
+from engine.multivariate.base import CopulaN
 from engine.multivariate.correlation import (
     NotPositiveDefinite,
     equicorrelation,

@@ -13,7 +13,7 @@ from engine.copulas import Clayton, Comonotone, Copula, Frank, Gumbel, Independe
 from engine.copulas.archimedean import Archimedean
 from engine.errors import InputError
 from engine.multivariate import nested_draws
-from engine.multivariate.base import CopulaN, Order, pair_scores
+from engine.multivariate.base import CopulaN, Order
 from engine.multivariate.correlation import MAX_DIM
 from engine.multivariate.diagrams import Branch, Diagram
 from engine.multivariate.nesting import KERNELS, Node, log_derivative
@@ -147,7 +147,7 @@ class ArchimedeanN(_Tree):
     def scores(self, normals: Array) -> Array:
         c, common, own, second = self.c, normals[0], normals[1:-1], normals[-1]
         if self.dim == 2:
-            return pair_scores(c, normals)
+            return np.stack([common, normal_scores(c.hinv1(*ndtr(normals[:2])))])
         if not isinstance(c, Archimedean) or c.kendall_tau() == 1:
             return np.broadcast_to(common, own.shape)
         if c.kendall_tau() < 1e-8:

@@ -235,9 +235,3 @@ class CopulaN(Value):
                 f"order must list each of 0 to {self.dim - 1} once, not {order!r:.60}.", "order"
             )
         return listed
-
-
-def pair_scores(copula: Copula, normals: Array) -> Array:
-    """The normal scores of any bivariate copula, by conditional inversion."""
-    second = copula.hinv1(ndtr(normals[0]), ndtr(normals[1]))
-    return np.stack([normals[0], normal_scores(second)])

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import lapack
 
 from engine.arrays import Array, as_numbers, keeps_labels
 from engine.errors import InputError
@@ -19,20 +20,24 @@ class NotPositiveDefinite(InputError):
     nearest: Matrix = ()
 
 
-def checked_correlation(corr: ArrayLike) -> Matrix:
-    matrix = _symmetric(corr)
-    least = np.linalg.eigvalsh(matrix)[0]
-    if least <= 1e-12:
-        nearest = nearest_correlation(matrix)
+def checked_correlation(corr: ArrayLike) -> Array:
+    matrix = _symmetric(corr) + 0.0
+    if not _is_definite(matrix):
+        least, nearest = np.linalg.eigvalsh(matrix)[0], nearest_correlation(matrix)
         error = NotPositiveDefinite(
             "The correlation matrix is not positive definite: its least eigenvalue is "
             f"{round(least, 12) + 0:.3g}. The nearest valid one, from nearest_correlation, is "
             f"{nearest.tolist()}.",
             "corr",
         )
-        error.nearest = _as_tuples(nearest)
+        error.nearest = as_tuples(nearest)
         raise error
-    return _as_tuples(matrix)
+    return matrix
+
+
+def _is_definite(matrix: Array) -> bool:
+    """Whether every eigenvalue is above 1e-12, which a Cholesky root tells soonest."""
+    return not lapack.dpotrf(matrix - 1e-12 * np.eye(len(matrix)))[1]
 
 
 @keeps_labels
@@ -50,7 +55,7 @@ def nearest_correlation(corr: ArrayLike) -> Array:
     array([1. , 0.8, 0.8])
     """
     matrix = _symmetric(corr)
-    if np.linalg.eigvalsh(matrix)[0] > 1e-12:
+    if _is_definite(matrix):
         return matrix
     # Rounding moves an eigenvalue by less than this.
     least = len(matrix) * 10.0**-_DECIMALS / 2
@@ -108,5 +113,5 @@ def _symmetric(corr: ArrayLike) -> Array:
     return np.where(np.eye(len(matrix), dtype=bool), 1.0, (matrix + matrix.T) / 2)
 
 
-def _as_tuples(matrix: Array) -> Matrix:
-    return tuple(tuple(row) for row in (matrix + 0.0).tolist())
+def as_tuples(matrix: Array) -> Matrix:
+    return tuple(map(tuple, matrix.tolist()))

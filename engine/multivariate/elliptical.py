@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from scipy import stats
@@ -10,10 +10,11 @@ from scipy.linalg import solve_triangular
 from scipy.special import gammaln, ndtr, ndtri
 
 from engine.arrays import Array
+from engine.caching import cached
 from engine.copulas import Copula, Gaussian
 from engine.copulas.family import families
 from engine.multivariate.base import CopulaN, Order
-from engine.multivariate.correlation import checked_correlation, factor_loadings
+from engine.multivariate.correlation import as_tuples, checked_correlation, factor_loadings
 from engine.numerics.score_tables import log_gamma_quantile, student_scores
 from engine.numerics.student import student_cdf, student_quantile
 from engine.parameters import parameter
@@ -29,8 +30,17 @@ class _Elliptical(CopulaN):
 
     exact_cdf = False
 
+    if TYPE_CHECKING:
+        _matrix: ClassVar[Array]
+
     def _validate(self) -> None:
-        self._set("corr", checked_correlation(self.corr))
+        self._set("_matrix", checked_correlation(self.corr))
+        self._set("corr", as_tuples(self._matrix))
+
+    @cached_property
+    def _identity(self) -> tuple[Any, ...]:
+        """Bytes are far quicker to hash and compare than a tuple of rows."""
+        return (type(self), self._matrix.tobytes(), *self._field_values()[1:])
 
     @property
     def dim(self) -> int:
@@ -52,16 +62,8 @@ class _Elliptical(CopulaN):
         angles = np.clip(np.arcsin(self.corr) + np.pi / 2 * change, -np.pi / 2, np.pi / 2)
         return self.replace(corr=np.where(np.eye(self.dim, dtype=bool), 1.0, np.sin(angles)))
 
-    @cached_property
-    def _matrix(self) -> Array:
-        return np.array(self.corr)
-
-    @cached_property
-    def _loadings(self) -> Array:
-        return factor_loadings(self._matrix)
-
     def _correlated(self, normals: Array) -> Array:
-        return np.tensordot(self._loadings, normals[: self.dim], axes=1)
+        return np.tensordot(_loadings(self._identity[1], self.dim), normals[: self.dim], axes=1)
 
     def _root(self, order: Order) -> Array:
         return np.asarray(np.linalg.cholesky(self._matrix[np.ix_(order, order)]), float)
@@ -197,6 +199,11 @@ class StudentTN(_Elliptical):
             )
             spread += shocks[before] ** 2
         return student_cdf(self._root(order) @ shocks, self.df)[np.argsort(order)]
+
+
+@cached
+def _loadings(matrix: bytes, dim: int) -> Array:
+    return factor_loadings(np.frombuffer(matrix).reshape(dim, dim))
 
 
 def gaussian_logpdf(x: Array, root: Array) -> Array:

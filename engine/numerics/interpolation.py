@@ -9,7 +9,7 @@ from engine.arrays import Array
 
 def linear(values: Array, position: Array) -> Array:
     """Read `values` at fractional indices, flat beyond them."""
-    position = np.clip(position, 0, values.size - 1)
+    position = position.clip(0.0, values.size - 1.0)
     cell = np.minimum(position.astype(np.intp), values.size - 2)
     below = values.take(cell)
     return below + (position - cell) * (values[1:].take(cell) - below)

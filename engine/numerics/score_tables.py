@@ -1,19 +1,23 @@
 """Tabulated maps from and to normal scores, for quantiles too slow to call on every draw."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import CubicSpline
 
 from engine.arrays import Array
 from engine.caching import cached
-from engine.numerics.interpolation import linear
+from engine.numerics.interpolation import hermite, linear
+from engine.numerics.monotone_cubic import node_slopes
+from engine.numerics.normal import normal_pdf
 
 MAX_SCORE = 8.0
 _CHUNK = 2**14
-_NODES, _EXACT_NODES = 8193, 1025
-_NORMAL = special.ndtr(np.linspace(-MAX_SCORE, MAX_SCORE, _NODES))
+_NODES, _EXACT_NODES = 8193, 401
+_SCORES = np.linspace(-MAX_SCORE, MAX_SCORE, _NODES)
+_STEP = 2 * MAX_SCORE / (_EXACT_NODES - 1)
+_NORMAL = special.ndtr(_SCORES)
 _NORMAL_RISES = np.diff(_NORMAL, append=1)
 
 
@@ -27,9 +31,26 @@ class _EvenTable(NamedTuple):
         return linear(self.values, (x + self.reach) * ((self.values.size - 1) / (2 * self.reach)))
 
 
-def log_gamma_quantile(shape: float, scores: Array, nodes: int = _NODES) -> Array:
+def log_gamma_exactly(shape: float, scores: Array) -> Array:
     """The logarithm of a gamma variable of scale 1, from its normal scores."""
-    return _log_gamma_table(shape, nodes).at(scores)
+    # Near 0 the cdf is a pure power, which holds long after the quantile itself underflows.
+    logs = (special.log_ndtr(scores) + math.lgamma(shape + 1)) / shape
+    lower, upper = (logs > -30) & (scores <= 0), (logs > -30) & (scores > 0)
+    logs[lower] = np.log(special.gammaincinv(shape, special.ndtr(scores[lower])))
+    logs[upper] = np.log(special.gammainccinv(shape, special.ndtr(-scores[upper])))
+    return logs
+
+
+def log_gamma_at(shape: float, scores: Array) -> Array:
+    """The same from cubics, for many scores."""
+    if scores.size < _EXACT_NODES:
+        return log_gamma_exactly(shape, scores)
+    return hermite(*_gamma_nodes(shape), (scores.clip(-MAX_SCORE, MAX_SCORE) + MAX_SCORE) / _STEP)
+
+
+def log_gamma_quantile(shape: float, scores: Array) -> Array:
+    """The same from straight lines, which are quicker still and ample for random draws."""
+    return _log_gamma_table(shape).at(scores)
 
 
 def beta_log_odds(first: float, second: float, scores: Array) -> Array:
@@ -37,9 +58,9 @@ def beta_log_odds(first: float, second: float, scores: Array) -> Array:
     return _beta_table(first, second).at(scores)
 
 
-def student_scores(df: float, x: Array, nodes: int = _NODES) -> Array:
+def student_scores(df: float, x: Array) -> Array:
     """The normal scores of a Student t variable."""
-    return _student_table(df, nodes).at(np.arcsinh(x))
+    return _student_table(df).at(np.arcsinh(x))
 
 
 def normal_chances(scores: Array) -> Array:
@@ -61,21 +82,20 @@ def normal_chances(scores: Array) -> Array:
 
 
 def normal_scores(u: Array) -> Array:
-    return np.clip(special.ndtri(u), -MAX_SCORE, MAX_SCORE)
+    return special.ndtri(u).clip(-MAX_SCORE, MAX_SCORE)
 
 
 @cached
-def _log_gamma_table(shape: float, nodes: int) -> _EvenTable:
-    z = np.linspace(-MAX_SCORE, MAX_SCORE, min(nodes, _EXACT_NODES))
-    tail = special.ndtr(-np.abs(z))
-    low = z < 0
-    x = np.concatenate(
-        [special.gammaincinv(shape, tail[low]), special.gammainccinv(shape, tail[~low])]
-    )
-    # Where the quantile underflows, the distribution function is x^shape / shape!.
-    tiny = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
-    logs = np.where(x > 1e-200, np.log(np.maximum(x, 1e-200)), tiny)
-    return _EvenTable(_filled_in(logs, nodes), MAX_SCORE)
+def _gamma_nodes(shape: float) -> tuple[Array, Array]:
+    scores = np.linspace(-MAX_SCORE, MAX_SCORE, _EXACT_NODES)
+    logs = log_gamma_exactly(shape, scores)
+    density = np.exp(shape * logs - np.exp(logs) - math.lgamma(shape))
+    return logs, _STEP * normal_pdf(scores) / density
+
+
+@cached
+def _log_gamma_table(shape: float) -> _EvenTable:
+    return _EvenTable(log_gamma_at(shape, _SCORES), MAX_SCORE)
 
 
 @cached
@@ -89,21 +109,21 @@ def _beta_table(first: float, second: float) -> _EvenTable:
     turn, width = special.ndtri(second / (first + second)), min(first, second, 1)
     low, high = np.arcsinh((np.array([-7, 7]) - turn) / width)
     z = turn + width * np.sinh(np.linspace(low, high, 241))
-    odds = log_quantile(first, second, z) - log_quantile(second, first, -z)
-    even = np.linspace(-MAX_SCORE, MAX_SCORE, _NODES).clip(z[0], z[-1])
-    return _EvenTable(CubicSpline(z, odds)(even), MAX_SCORE)
+    logs = log_quantile(first, second, z)
+    odds = logs - (logs[::-1] if first == second else log_quantile(second, first, -z))
+    shares = (np.arcsinh((_SCORES - turn) / width) - low) / (high - low)
+    return _EvenTable(_filled_in(odds, shares.clip(0, 1)), MAX_SCORE)
 
 
 @cached
-def _student_table(df: float, nodes: int) -> _EvenTable:
+def _student_table(df: float) -> _EvenTable:
     reach = float(np.arcsinh(-special.stdtrit(df, 1e-11)))
-    x = np.sinh(np.linspace(-reach, reach, min(nodes, _EXACT_NODES)))
-    scores = -np.sign(x) * normal_scores(special.stdtr(df, -np.abs(x)))
-    return _EvenTable(_filled_in(scores, nodes), reach)
+    lower = normal_scores(special.stdtr(df, np.sinh(np.linspace(-reach, 0, 513))))
+    scores = np.concatenate([lower, -lower[-2::-1]])
+    return _EvenTable(_filled_in(scores, np.linspace(0, 1, _NODES)), reach)
 
 
-def _filled_in(values: Array, nodes: int) -> Array:
-    """A spline through a few exact values errs less than the straight lines between many."""
-    if values.size == nodes:
-        return values
-    return CubicSpline(np.linspace(0, 1, values.size), values)(np.linspace(0, 1, nodes))
+def _filled_in(values: Array, shares: Array) -> Array:
+    """Cubics through a few exact values err less than the straight lines between many."""
+    slopes = node_slopes(np.arange(values.size, dtype=float), values)
+    return hermite(values, slopes, shares * (values.size - 1))

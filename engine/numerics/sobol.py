@@ -16,6 +16,8 @@ from engine.supervision import checkpoint
 
 SCRAMBLES = 16
 MAX_DIMENSIONS = qmc.Sobol.MAXDIM
+# A sketch, which follows a drag, is at most this deep and draws about this many numbers.
+SKETCH_DEPTH, SKETCH_NUMBERS = 5, 2**16
 
 _BLOCK_NUMBERS = 2**19
 # Short paths go in smaller blocks still, which stay in the processor's cache.
@@ -85,6 +87,15 @@ def _reuse_freed_memory() -> None:
 
 
 def _coordinates(block: Block) -> NDArray[np.float32]:
+    dimensions, most = block.streams * block.steps, SKETCH_NUMBERS // SCRAMBLES >> block.depth
+    if block.depth > SKETCH_DEPTH or dimensions > most or block.size < 2**block.depth:
+        return _drawn(block)
+    # One table serves every sketch of a depth, so a new maturity or asset needs no new points.
+    table = cached(_drawn)(block._replace(streams=1, steps=most))
+    return table[:dimensions].reshape(block.steps, block.streams, -1)
+
+
+def _drawn(block: Block) -> NDArray[np.float32]:
     dimensions = block.streams * block.steps
     # A deeper scramble begins with a shallower one, so for small jobs one serves each doubling.
     depth = max(block.depth, 12) if dimensions <= 64 else block.depth

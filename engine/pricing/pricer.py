@@ -57,8 +57,7 @@ class Pricer:
             fits = serves and lattice.work(product, market) <= _MOST_WORK["lattice"]
             method = "lattice" if fits else "qmc"
         one_of("method", method, ("lattice", "qmc"))
-        least = DRAFT if method == "lattice" else SKETCH
-        effort = Domain.of(f"[{least}, {MOST_EFFORT[method]}]", whole=True).check("effort", effort)
+        effort = Domain.of(f"[{SKETCH}, {MOST_EFFORT[method]}]", whole=True).check("effort", effort)
         pricer = cls("lattice" if method == "lattice" else "qmc", effort, seed)
         if pricer.work(product, market) > _MOST_WORK[method]:
             ways = "less effort, " * (effort > 0) + "Sobol paths, " * (method == "lattice")
@@ -74,7 +73,7 @@ class Pricer:
         if terms and set(terms) <= {product.par_term}:
             return self
         if terms and "maturity" not in terms and self.engine(product, market).keeps_law:
-            return replace(self, effort=DRAFT)
+            return replace(self, effort=SKETCH)
         return Pricer("qmc", SKETCH, self.seed)
 
     @property
@@ -83,7 +82,8 @@ class Pricer:
 
     def _serving(self, product: Product, market: BaseMarket) -> Engine | None:
         kinds = (kind for kind in _ENGINES if kind.method == self.method)
-        engines = (kind(self.effort, self.seed, self.doublings) for kind in kinds)
+        effort = max(self.effort, DRAFT) if self.method == "lattice" else self.effort
+        engines = (kind(effort, self.seed, self.doublings) for kind in kinds)
         return next((engine for engine in engines if engine.serves(product, market)), None)
 
     def engine(self, product: Product, market: BaseMarket) -> Engine:

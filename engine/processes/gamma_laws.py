@@ -1,4 +1,4 @@
-"""The gamma law's quantiles and the variance gamma law, for shapes from minute to vast."""
+"""The variance gamma law, for shapes from minute to vast."""
 
 import math
 
@@ -9,42 +9,15 @@ from engine.arrays import Array
 from engine.caching import cached
 from engine.margins.law import Law
 from engine.margins.scores import Scores
-from engine.numerics.interpolation import hermite
 from engine.numerics.monotone_cubic import MonotoneCubic
 from engine.numerics.normal import normal_pdf
 from engine.numerics.quadrature import gauss_panels
 
-_REACH, _STEP = 8.0, 0.04
-_SCORES = np.linspace(-_REACH, _REACH, 401)
 # The table of the law ends where about exp(-_DEPTH) of it lies beyond.
 _DEPTH = 45.0
 _SMALLEST = 1e-280
 # From this order up, Debye's series for Bessel's K is good to 1e-9, and scipy's would overflow.
 _DEBYE_ORDER = 30.0
-
-
-def log_gamma_at(shape: float, scores: Array) -> Array:
-    """The logarithm of the gamma quantile at each normal score."""
-    if scores.size < _SCORES.size:
-        return _log_quantile(shape, scores)
-    position = (np.clip(scores, -_REACH, _REACH) + _REACH) / _STEP
-    return hermite(*_quantile_table(shape), position)
-
-
-def _log_quantile(shape: float, scores: Array) -> Array:
-    # Near 0 the cdf is a pure power, which holds long after the quantile itself underflows.
-    logs = (special.log_ndtr(scores) + math.lgamma(shape + 1)) / shape
-    lower, upper = (logs > -30) & (scores <= 0), (logs > -30) & (scores > 0)
-    logs[lower] = np.log(special.gammaincinv(shape, special.ndtr(scores[lower])))
-    logs[upper] = np.log(special.gammainccinv(shape, special.ndtr(-scores[upper])))
-    return logs
-
-
-@cached
-def _quantile_table(shape: float) -> tuple[Array, Array]:
-    logs = _log_quantile(shape, _SCORES)
-    density = np.exp(shape * logs - np.exp(logs) - math.lgamma(shape))
-    return logs, _STEP * normal_pdf(_SCORES) / density
 
 
 class VarianceGammaLaw(Law):

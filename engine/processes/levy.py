@@ -14,9 +14,10 @@ from engine.copulas.catalogue.gaussian import Gaussian
 from engine.errors import InputError
 from engine.margins.margin import Margin
 from engine.margins.stable import MIN_ALPHA
+from engine.numerics.score_tables import log_gamma_at
 from engine.parameters import parameter
 from engine.processes.base import MAX_EXPONENT, Paths, Process
-from engine.processes.gamma_laws import VarianceGammaLaw, log_gamma_at
+from engine.processes.gamma_laws import VarianceGammaLaw
 from engine.processes.increments import IndependentIncrement
 from engine.recipes import register
 from engine.supervision import checkpoint

@@ -15,7 +15,7 @@ from engine.numerics.estimates import Estimate, richardson
 from engine.processes.base import Process
 from engine.processes.mesh import linear_mesh
 
-_TAU_CELLS, _GAP_CELLS = 64, 112
+_TAU_CELLS, _GAP_CELLS, _DRAFT_CELLS = 64, 112, 32
 _NODES = np.linspace(0, 1, 49)
 
 
@@ -32,7 +32,9 @@ class CopulaGap(NamedTuple):
         return float(np.abs(self.product - self.whole).max())
 
 
-def chapman_kolmogorov(process: Process, s: float, r: float, t: float) -> CopulaGap:
+def chapman_kolmogorov(
+    process: Process, s: float, r: float, t: float, *, draft: bool = False
+) -> CopulaGap:
     """C(s, r) * C(r, t) beside C(s, t), which a Markov process makes equal.
 
     The product is always integrated, even where it has a closed form, so the test is a real one.
@@ -42,6 +44,8 @@ def chapman_kolmogorov(process: Process, s: float, r: float, t: float) -> Copula
     process : Process
     s, r, t : float
         Three rising times.
+    draft : bool
+        Integrate on fewer nodes, for a wider error.
 
     Returns
     -------
@@ -56,7 +60,7 @@ def chapman_kolmogorov(process: Process, s: float, r: float, t: float) -> Copula
     """
     if not isinstance(process, Process):
         raise InputError(f"process must be a process, not {process!r:.60}.", "process")
-    whole, nodes = process.copula(s, t), linear_mesh(_GAP_CELLS).edges
+    whole, nodes = process.copula(s, t), linear_mesh(_DRAFT_CELLS if draft else _GAP_CELLS).edges
     left = process.copula(s, r).cdf(_NODES[:, None], nodes)
     right = process.copula(r, t).cdf(nodes[:, None], _NODES)
     if not min(s, t) <= r <= max(s, t):

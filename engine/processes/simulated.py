@@ -12,10 +12,10 @@ from engine.copulas.catalogue.bounds import Independence
 from engine.copulas.checkerboard import Tabulated
 from engine.copulas.empirical import Empirical
 from engine.errors import InputError
+from engine.numerics.score_tables import log_gamma_at
 from engine.numerics.sobol import normal_points
 from engine.parameters import Domain, keyword, parameter
 from engine.processes.base import MAX_EXPONENT, MAX_VALUES, Paths, Process
-from engine.processes.gamma_laws import log_gamma_at
 from engine.processes.gaussian import BrownianMotion, OrnsteinUhlenbeck
 from engine.recipes import register
 from engine.supervision import checkpoint

@@ -39,12 +39,13 @@ class Capped(NamedTuple):
         u, floor = ndtr(scores), ndtr(pair.y.of(-self.cap - pair.x.at(scores)))
         beyond = (link.hfunc1(u, floor) * np.exp(-scores * scores / 2) * weights).sum(axis=1)
         top = ndtr(pair.y.of(-second))
-        strip = link.cdf(ndtr(high), top) - link.cdf(ndtr(low), top)
+        strip = np.subtract(*link.cdf(ndtr([high, low]), top))
         return np.maximum(strip - beyond / np.sqrt(2 * np.pi), 0) / self.kept
 
-    def curves(self, tails: tuple[float, ...]) -> list[tuple[Array, Array]]:
+    def curves(self, tails: tuple[float, ...], draft: bool = False) -> list[tuple[Array, Array]]:
         """For each chance, the pairs of capital that both run out with it."""
-        pair, p, rays = self.z.pair(), np.repeat(tails, _RAYS.size), np.tile(_RAYS, len(tails))
+        rays, tolerance = (_RAYS[::2], 2e-3) if draft else (_RAYS, 1e-4)
+        pair, p, rays = self.z.pair(), np.repeat(tails, rays.size), np.tile(rays, len(tails))
 
         def amounts(t: Array, ray: Array) -> tuple[Array, Array]:
             return 0.0 - pair.x.at(t + ray), 0.0 - pair.y.at(t - ray)
@@ -56,7 +57,7 @@ class Capped(NamedTuple):
             low, high = (
                 np.abs(rays) + ndtri(end) for end in (p * self.kept, 1 - (1 - p) * self.kept / 2)
             )
-            t = solve_increasing(root_chance, np.sqrt(p), low, high, (rays,), 1e-4)
+            t = solve_increasing(root_chance, np.sqrt(p), low, high, (rays,), tolerance)
             first, second = (part.reshape(len(tails), -1) for part in amounts(t, rays))
         return list(zip(first, second, strict=True))
 

@@ -35,8 +35,6 @@ _STRESS_MIXTURE = np.array(
         *([0.5, -2, 0, 0], [0, -2.4, 0, 0], [0.7, 0, -1.5, 0], [0.5, -1.3, -1.3, 0]),
     ]
 )
-# Tables that are built anew on each move of a slider. Scores are good to 1e-4.
-_STRESS_NODES = 1025
 _ELITE = 0.05
 _TABLE = np.linspace(-MAX_SCORE, MAX_SCORE, 4097)
 
@@ -70,8 +68,8 @@ class Stress(NamedTuple):
             z = math.sqrt(1 - share) * z + math.sqrt(share) * shock
         if self.tail_weight > 1e-6:
             df = 1 / self.tail_weight
-            log_variance = log_gamma_quantile(df / 2, mixing, _STRESS_NODES) - math.log(df / 2)
-            z = student_scores(df, z * np.exp(-log_variance / 2), _STRESS_NODES)
+            log_variance = log_gamma_quantile(df / 2, mixing) - math.log(df / 2)
+            z = student_scores(df, z * np.exp(-log_variance / 2))
         return z
 
 

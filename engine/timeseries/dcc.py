@@ -59,7 +59,7 @@ class DCC(DynamicCopula):
         """`n` successive rows of uniforms, about the correlation (or matrix) `corr`."""
         matrix: Any = equicorrelation(corr, 2) if np.ndim(corr) == 0 else corr  # type: ignore[arg-type]
         variance = 1 if self.df is None else self.df / max(self.df - 2, 0.1)
-        target = variance * np.array(checked_correlation(matrix))
+        target = variance * checked_correlation(matrix)
         return single_path(self._steps(target, target[None], as_generator(rng)), n)
 
     def dials(self) -> dict[str, Parameter]:

@@ -69,10 +69,12 @@ def _capital_range(term: Scores, level: float) -> tuple[float, float]:
     return rounded_range([least, min(outer, alone + 0.5 * (alone - least))])
 
 
-def _capital_chart(z: Sum, level: float, names: tuple[str, str], limit: Capped | None) -> Chart:
+def _capital_chart(z: Sum, state: State, limit: Capped | None) -> Chart:
+    level, names = state.level, term_names(state)
     chances = (((1 - level) * factor, colour) for factor, colour in ((5, 2), (1, 0), (0.2, 1)))
     colours = {tail: colour for tail, colour in chances if tail < 1}
-    curves = limit.curves(tuple(colours)) if limit else capital_curves(z, tuple(colours))
+    tails = tuple(colours)
+    curves = limit.curves(tails, state.drafted) if limit else capital_curves(z, tails)
     layers: list[Layer] = [
         Line(*curve, percent(tail), colour=colour, width=1.6 if colour else 2.8)
         for curve, (tail, colour) in zip(curves, colours.items(), strict=True)
@@ -130,7 +132,7 @@ def draw_risk(state: State) -> Result:
         [
             Table(f"Risk at {percent(state.level)}", ["", "VaR", "Expected shortfall"], cells),
             _shares_chart(at_risk, names),
-            _capital_chart(z, state.level, names, limit),
+            _capital_chart(z, state, limit),
         ],
         [
             Reading("VaR", amount(at_risk.total, spread)),

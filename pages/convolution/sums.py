@@ -31,6 +31,7 @@ from engine.convolution import (
     Accuracy,
     Sum,
     cell_densities,
+    draft_copula,
     is_rough,
     quick_sum,
     signed,
@@ -56,7 +57,7 @@ _REFERENCES = (
     ("Comonotone", cs.Comonotone(), 1),
     ("Countermonotone", cs.Countermonotone(), 2),
 )
-_POINTS, _BINS, _DRAWS = 240, 60, 10_000
+_POINTS, _BINS, _DRAWS, _DRAFT_DRAWS = 240, 60, 10_000, 2_500
 _LEAST_SHOWN = 1e-5
 _JOINT_CELLS = 56
 
@@ -77,18 +78,19 @@ def _sum_range(z: Sum, level: float, log: bool, accuracy: Accuracy) -> tuple[flo
 
 
 @cached
-def _drawn_scores(link: cs.Copula, seed: int) -> Array:
-    return ndtri(link.sample(_DRAWS, seed)).T.copy()
+def _drawn_scores(link: cs.Copula, draws: int, seed: int) -> Array:
+    return ndtri(link.sample(draws, seed)).T.copy()
 
 
 def _histogram(z: Sum, ends: tuple[float, float], seed: int, accuracy: Accuracy) -> Bars:
-    pair, (u, v) = z.pair(accuracy), _drawn_scores(signed(z.link, z.weights), seed)
+    draws = _DRAFT_DRAWS if accuracy == SKETCH else _DRAWS
+    pair, (u, v) = z.pair(accuracy), _drawn_scores(signed(z.link, z.weights), draws, seed)
     sums = pair.x.at(u) + pair.y.at(v)
     if z.point_mass:
         sums = sums[np.abs(sums - z.point_mass.value) > 1e-6 * (ends[1] - ends[0])]
     counts, edges = np.histogram(sums, _BINS, ends)
-    heights = counts / (_DRAWS * np.diff(edges))
-    return Bars(centres(edges), heights, f"{_DRAWS:,} draws", opacity=0.22)
+    heights = counts / (draws * np.diff(edges))
+    return Bars(centres(edges), heights, f"{draws:,} draws", opacity=0.22)
 
 
 def draw_sum(state: State) -> Result:
@@ -155,10 +157,14 @@ def draw_sum(state: State) -> Result:
     )
 
 
-def rho_reading(label: str, copula: cs.Copula) -> Reading:
+def rho_reading(label: str, copula: cs.Copula, draft: bool = False) -> Reading:
     """Spearman's rho from the table that the copula's map is drawn from."""
     rho = table_spearman_rho(cdf_table(copula, False), grid_nodes(), grid_nodes())
-    return Reading(label, Number(rho, 2 / CELLS**2))
+    return Reading(label, Number(rho, (4 if draft else 2) / CELLS**2))
+
+
+def copula_with_sum(z: Sum, state: State) -> cs.Copula:
+    return draft_copula(z) if state.wants_draft() else z.copula
 
 
 def _joint_field(z: Sum, x: Array, y: Array) -> Field:
@@ -173,7 +179,7 @@ def _joint_field(z: Sum, x: Array, y: Array) -> Field:
 
 def draw_joint(state: State) -> Result:
     z = chosen_sum(state)
-    (a, b), pair, with_sum = z.weights, z.pair(DISPLAY), quick_sum(z).copula
+    (a, b), pair, with_sum = z.weights, z.pair(DISPLAY), copula_with_sum(quick_sum(z), state)
     at_risk = z.loss_at(state.level, DISPLAY)
     cut = at_risk._replace(value=0.0 - at_risk.value)
     reach = max(3.3, abs(ndtri(state.level)) + 0.5)
@@ -191,7 +197,7 @@ def draw_joint(state: State) -> Result:
     readings = [
         Reading("z", amount(cut, spread_of(pair.x, pair.y))),
         rho_reading("Spearman's ρ of X and Y", z.link),
-        rho_reading("Spearman's ρ of X and the sum", with_sum),
+        rho_reading("Spearman's ρ of X and the sum", with_sum, state.drafted),
     ]
     line, given, derived = (quoted(reading.value) for reading in readings)
     verdict = (

@@ -56,7 +56,7 @@ from pages.convolution.drawing import (
     rounded_range,
     spread_of,
 )
-from pages.convolution.sums import rho_reading
+from pages.convolution.sums import copula_with_sum, rho_reading
 
 WEEKLY_VARIANCE = cs.Margin("gamma", 0.5, 0, 0.0015)
 
@@ -198,7 +198,7 @@ def _term_structure(state: State, quick: Sketch, quantiles: Array) -> tuple[Char
 
 def draw_time(state: State) -> Result:
     last = chosen_level(state)
-    quick, steps = sketch(last), np.arange(1, last.step + 1)
+    quick, steps = sketch(last, state.wants_draft()), np.arange(1, last.step + 1)
     quantiles = np.array([law.at(_FAN_SCORES) for law in quick.laws]).T
     # Heavy tails put the outer quantiles so far out that the rest would be a line.
     middle, width = quantiles[3], 4 * np.max(quantiles[4] - quantiles[2])
@@ -246,7 +246,7 @@ def implied_copula(state: State) -> cs.Copula:
 
 def draw_reverse(state: State) -> Result:
     increment = quick_sum(cs.convolve(state.copula, state.earlier, state.later, (-1, 1)))
-    implied, scores = increment.copula, increment.scores(DISPLAY)
+    implied, scores = copula_with_sum(increment, state), increment.scores(DISPLAY)
     ends = rounded_range(body(scores, 3.1, 5))
     edges = np.linspace(*ends, 161)
     density = cell_densities(scores, edges)
@@ -258,7 +258,7 @@ def draw_reverse(state: State) -> Result:
     )
     readings = [
         rho_reading("Spearman's ρ of the two levels", state.copula),
-        rho_reading("Spearman's ρ of level and increment", implied),
+        rho_reading("Spearman's ρ of level and increment", implied, state.drafted),
     ]
     levels, step = (quoted(reading.value) for reading in readings)
     verdict = (

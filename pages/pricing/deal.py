@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,7 @@ class Deal:
         """The product's term structure, in the deal's own market or in another."""
         return _curve(self.product, market or self.market, **self.pricer.numerics)
 
+    @cached_property
     def curves(self) -> tuple[TermStructure, TermStructure]:
         """The term structure, and that with the dependence taken away."""
         with stage(0, 2):

@@ -22,7 +22,7 @@ def with_headline(
     brief: bool = False,
 ) -> Result:
     """`brief` leaves room in the row for readings that a slow panel adds."""
-    quote, apart = (curve.quote for curve in deal.curves())
+    quote, apart = (curve.quote for curve in deal.curves)
     product, market = deal.product, deal.market
     what = "Today's value" if product.prices_principal else "The coupons alone"
     how = f"{what}, by {_METHODS[quote.method]}. The error is a 95% bound."

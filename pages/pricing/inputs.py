@@ -45,7 +45,7 @@ def asset_count(state: State) -> int:
         return max(len(state.series), 1)
     if state.model == "portfolio":
         return state.dependence.dim
-    return {"single": 1, "several": state.get("assets")}.get(state.model, 2)
+    return state.assets if state.model == "several" else 1 if state.model == "single" else 2
 
 
 def asset_names(state: State) -> list[str]:

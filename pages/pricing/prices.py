@@ -60,7 +60,7 @@ def term_structure(state: State) -> Result:
 
 
 def _curves(deal: Deal) -> Chart:
-    curve, apart = deal.curves()
+    curve, apart = deal.curves
     years, linked = curve.maturities, deal.market.assets > 1
     layers = [
         Band(years, curve.values - curve.errors, curve.values + curve.errors),
@@ -108,7 +108,7 @@ def _parts(deal: Deal) -> Table:
 
 
 def _verdict(deal: Deal) -> Note:
-    quote, apart = (curve.quote for curve in deal.curves())
+    quote, apart = (curve.quote for curve in deal.curves)
     what = "It is worth" if deal.product.prices_principal else "The coupons are worth"
     worth, gap = f"{what} {deal.quoted(quote).text()}", deal.quoted(quote, apart)
     if deal.market.assets == 1:

@@ -19,6 +19,7 @@ from components.figures import (
 )
 from components.snippets import printed
 from components.state import Edits, State
+from engine import Array, cached
 from pages.pricing.controls import takes_smiles
 from pages.pricing.deal import Deal
 from pages.pricing.headline import maturity_axis, steady_range, with_headline
@@ -69,6 +70,12 @@ def _both(state: State) -> tuple[Deal, Deal]:
     return skewed, skewed.under(skewed.market.without_skew())
 
 
+@cached
+def _fitted_curve(quotes: cs.Smile, forward: float) -> tuple[Array, Array]:
+    strikes = np.linspace(quotes.strikes[0], quotes.strikes[-1], 41)
+    return strikes, quotes.fit(forward).implied_vol(strikes)
+
+
 def smiles(state: State) -> Result:
     deal = Deal.of(state)
     if not takes_smiles(state):
@@ -77,9 +84,10 @@ def smiles(state: State) -> Result:
     fits, layers, rows = skewed.market.smile_fits, [], []
     for colour, (asset, fit) in enumerate(fits.items()):
         quotes, name = skewed.market.vols[asset], deal.names[asset]
-        strikes = np.linspace(quotes.strikes[0], quotes.strikes[-1], 41)
         layers += [
-            Line(strikes, fit.implied_vol(strikes), name, colour=colour, dash=_DASHES[colour % 2]),
+            Line(
+                *_fitted_curve(quotes, fit.forward), name, colour=colour, dash=_DASHES[colour % 2]
+            ),
             Points(quotes.strikes, quotes.vols, colour=colour, size=8, opacity=1),
         ]
         numbers = (fit.law.sigma, fit.law.drift, fit.law.kappa)

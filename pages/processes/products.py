@@ -88,17 +88,26 @@ def middle_time(state: State) -> float:
     return min(max(state.s + state.between * (state.t - state.s), low), high)
 
 
-def _diagonal(product: Array, whole: Array, name: str, steps: Mapping[str, cs.Copula]) -> Chart:
+def _excess(c: cs.Copula, draft: bool = False) -> Array:
+    """Rows of q and of C(q, q) - q². Each point may be an integral, so a draft has fewer."""
+    q = grid_nodes()[:: 4 if draft else 1]
+    return np.array([q, c.cdf(q, q) - q**2])
+
+
+def _diagonal(product: Array, whole: Array, name: str, steps: Mapping[str, Array]) -> Chart:
     q = grid_nodes()
-    curves = np.array([*(c.cdf(q, q) for c in steps.values()), np.diag(product), np.diag(whole)])
-    curves -= q**2
+    curves = np.array([np.diag(product), np.diag(whole)]) - q**2
     layers: list[Layer] = [
-        *(Line(q, curves[k], step, colour=k + 1, width=1.3) for k, step in enumerate(steps)),
-        Line(q, curves[-2], "product", width=3),
-        Points(q[::2], curves[-1, ::2], name, colour="ink", size=6, opacity=1),
+        *(
+            Line(x, y, step, colour=k, width=1.3)
+            for k, (step, (x, y)) in enumerate(steps.items(), 1)
+        ),
+        Line(q, curves[0], "product", width=3),
+        Points(q[::2], curves[1, ::2], name, colour="ink", size=6, opacity=1),
     ]
     caption = "If the equation holds, the dots lie on the thick line."
-    y = Axis("C(q, q) − q²", (-0.26 if curves.min() < -0.01 else -0.01, 0.26))
+    least = min(curves.min(), *(excess.min() for _, excess in steps.values()))
+    y = Axis("C(q, q) − q²", (-0.26 if least < -0.01 else -0.01, 0.26))
     return Chart("Along the diagonal", Axis("q", (0, 1)), y, layers, caption=caption)
 
 
@@ -107,7 +116,7 @@ def _comparison(
     whole: Array,
     error: float,
     names: tuple[str, str],
-    steps: Mapping[str, cs.Copula],
+    steps: Mapping[str, Array],
     simulated: bool = False,
 ) -> Result:
     gaps = product - whole
@@ -149,15 +158,16 @@ def draw_markov(state: State) -> Result:
         square, tau, like = square_and_lookalike(state)
         inner = unturned(like)
         names = ("A ∗ A", f"the {getattr(inner, 'title', 'copula')} of the same τ")
-        steps = {"A": state.copula}
+        steps = {"A": _excess(state.copula)}
         result = _comparison(cdf_table(square), cdf_table(like), tau.error or 0.0, names, steps)
         return replace(result, readings=[*result.readings, Reading("τ of A ∗ A", tau)])
     s, r, t = state.s, middle_time(state), state.t
 
     def draw(process: cs.Process) -> Result:
         names = ("C(s, r) ∗ C(r, t)", "C(s, t)")
-        steps = {"C(s, r)": process.copula(s, r), "C(r, t)": process.copula(r, t)}
-        gap = cs.chapman_kolmogorov(process, s, r, t)
+        gap = cs.chapman_kolmogorov(process, s, r, t, draft=state.wants_draft())
+        times = {"C(s, r)": (s, r), "C(r, t)": (r, t)}
+        steps = {name: _excess(process.copula(*two), state.drafted) for name, two in times.items()}
         return _comparison(*gap, names, steps, simulated=process.copula_error > 0)
 
     result = simulation.refined(chosen_process(state), draw)

@@ -87,7 +87,7 @@ def draw_paths(state: State) -> Result:
 
 
 def draw_copula(state: State) -> Result:
-    process, paths = simulation.simulated(state)
+    process, paths = simulation.simulated(state, _DRAFT_PATHS if state.wants_draft() else PATHS)
     pairs = simulation.marked_ranks(state, process, paths)
 
     def draw(process: cs.Process) -> Result:

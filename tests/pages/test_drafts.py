@@ -18,6 +18,14 @@ def number(text):
         ("/credit", {"view": "correlation", "implied": "model"}, {"copula": "StudentT(0.6, 3)"}),
         ("/convolution", {"view": "sum"}, {"copula": "Clayton(-0.6)"}),
         ("/convolution", {"view": "sum", "level": "0.999"}, {"copula": "Gumbel(3)"}),
+        ("/convolution", {"view": "joint"}, {"copula": "StudentT(-0.8, 3)"}),
+        ("/convolution", {"view": "reverse"}, {"copula": "Clayton(8)"}),
+        ("/convolution", {"view": "time"}, {"copula": "Clayton(0.4)"}),
+        ("/convolution", {"view": "risk", "capped": "1"}, {"cap": "0.97"}),
+        ("/processes", {"view": "markov"}, {"a": "0.4"}),
+        ("/pricing", {"view": "price", "product": "everest"}, {"guarantee": "0.12"}),
+        ("/pricing", {"view": "price", "model": "clock"}, {"clock_tau": "0.7"}),
+        ("/pricing", {"view": "price", "model": "vg"}, {"a": "1.3"}),
     ],
 )
 def test_a_draft_is_within_its_error_of_the_refined_readings(route, link, edits):
@@ -27,6 +35,9 @@ def test_a_draft_is_within_its_error_of_the_refined_readings(route, link, edits)
     assert draft["draft"] and not refined["draft"]
     assert draft["result"] != refined["result"]
     for both in zip(draft["result"]["readings"], refined["result"]["readings"], strict=True):
+        if not re.search(r"\d", both[1]["text"]):
+            assert both[0]["text"] == both[1]["text"]
+            continue
         rough, fine = (number(reading["text"]) for reading in both)
         places = min(len(re.sub(r"[^.]*\.?(\d*).*", r"\1", r["text"], count=1)) for r in both)
         allowed = sum(number(reading.get("error") or "") for reading in both) + 10.0**-places

@@ -11,7 +11,7 @@ from engine.arrays import Array
 from engine.display import tabulated
 
 Method = Literal["lattice", "qmc"]
-# The efforts below the usual least. A sketch, on few Sobol paths, keeps up with a drag.
+# The efforts below the usual least. A sketch, on few dates and paths, keeps up with a drag.
 DRAFT, SKETCH = -1, -2
 
 # A lattice two thirds as fine differs by half the error if convergence is only of first order.

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.arrays import Array
-from engine.numerics.sobol import SCRAMBLES
+from engine.numerics.sobol import SCRAMBLES, SKETCH_DEPTH, SKETCH_NUMBERS
 from engine.pricing.engines.base import Engine, discounts
 from engine.pricing.engines.runs import DRAFT, SKETCH, Runs
 from engine.pricing.models import BaseMarket
@@ -22,7 +22,7 @@ def depth_for(market: BaseMarket, steps: int, effort: int, doublings: int = 0) -
     """The base-2 logarithm of the paths in one scramble."""
     fitting = math.log2(_NUMBERS / (SCRAMBLES * market.streams * steps))
     if effort == SKETCH:
-        return min(max(math.floor(fitting) - 5, 3), 5)
+        return min(max(math.floor(fitting + math.log2(SKETCH_NUMBERS / _NUMBERS)), 3), SKETCH_DEPTH)
     fitting = math.floor(fitting) if effort == DRAFT else round(fitting)
     doublings += -1 if effort == DRAFT else 2 * effort
     return min(max(fitting, _LEAST_DEPTH), _MOST_DEPTH) + doublings

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from engine.arrays import Array
+from engine.caching import cached
 from engine.copulas import Copula
 from engine.errors import InputError
 from engine.multivariate import CopulaN
@@ -157,7 +158,7 @@ class BaseMarket(Value):
                 "maturity.",
                 "steps_per_year",
             )
-        mix = _even_mix(self.diffusion)
+        mix = _even_mix(self)
         for block in blocks(self.streams, steps, depth, seed, added):
             draw = self._draw(block, dt)
             returns = draw.shocks
@@ -199,9 +200,10 @@ class BaseMarket(Value):
         raise NotImplementedError
 
 
-def _even_mix(diffusion: Diffusion | None) -> tuple[Array, Array] | None:
+@cached
+def _even_mix(market: BaseMarket) -> tuple[Array, Array] | None:
     """The weights of the normal that all assets share alike, and each log price's slope in it."""
-    if diffusion is None:
+    if (diffusion := market.diffusion) is None:
         return None
     weights = np.linalg.lstsq(diffusion.corr, np.ones(len(diffusion.corr)), rcond=1e-9)[0]
     if np.abs(diffusion.corr @ weights - 1).max() > 1e-5 or weights.sum() > 400:

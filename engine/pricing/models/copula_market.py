@@ -7,16 +7,17 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from engine.arrays import Array
 from engine.caching import cached
 from engine.copulas import Comonotone, Copula, Countermonotone, Gaussian, Independence, Mixture
 from engine.copulas.family import Family
 from engine.errors import InputError
-from engine.multivariate import ArchimedeanN, CopulaN, GaussianN, pair_scores
-from engine.multivariate.correlation import equicorrelation, factor_loadings
+from engine.multivariate import ArchimedeanN, CopulaN, GaussianN
+from engine.multivariate.correlation import equicorrelation
 from engine.numerics.score_tables import normal_scores
-from engine.numerics.sobol import SCRAMBLES, Block
+from engine.numerics.sobol import SCRAMBLES, SKETCH_DEPTH, Block
 from engine.parameters import Domain, keyword
 from engine.pricing.checks import DECIMAL_ADVICE, listed
 from engine.pricing.models.base import BaseMarket, Diffusion, Draw, rate_term, steps_term
@@ -206,8 +207,12 @@ class Market(BaseMarket):
     def uncoupled(self) -> Self:
         if self.assets == 1:
             return self
-        apart = Independence() if self.assets == 2 else GaussianN(np.eye(self.assets))
-        return self.replace(copula=apart)
+        return self.replace(copula=_independent(self.assets))
+
+
+@cached
+def _independent(assets: int) -> Copula | CopulaN:
+    return Independence() if assets == 2 else GaussianN(np.eye(assets))
 
 
 def _gaussian_correlation(copula: Copula | CopulaN | None, size: int) -> Array | None:
@@ -232,17 +237,23 @@ def _raised(vol: float | Smile | NIGReturns, change: float) -> float | Smile | N
 
 def _scores(copula: Copula | CopulaN, block: Block) -> np.ndarray:
     if isinstance(copula, GaussianN):  # a plain product, for which single precision is enough
-        loadings = factor_loadings(copula.corr).astype(np.float32)
+        loadings = copula.scores(np.eye(copula.dim)).astype(np.float32)
         return np.tensordot(loadings, block.single_normals()[: copula.dim], axes=1)
-    normals = block.normals()[: getattr(copula, "streams", 2)]
     if isinstance(copula, Copula):
-        return pair_scores(copula, normals).astype(np.float32)
+        uniforms = (_kept_uniforms if block.depth <= SKETCH_DEPTH else _uniforms)(block)
+        second = normal_scores(copula.hinv1(*uniforms))
+        return np.array([block.single_normals()[0], second], dtype=np.float32)
+    normals = block.normals()[: copula.streams]
     # In pieces that stay in the processor's cache.
     pieces = np.array_split(normals, min(normals.size // 2**15 + 1, block.steps), axis=1)
     return np.concatenate([copula.scores(piece) for piece in pieces], axis=1, dtype=np.float32)
 
 
-_kept_scores = cached(_scores)
+def _uniforms(block: Block) -> Array:
+    return ndtr(block.normals()[:2])
+
+
+_kept_scores, _kept_uniforms = cached(_scores), cached(_uniforms)
 
 
 def tau_shifted(copula: Copula | CopulaN, size: float) -> Copula | CopulaN:

@@ -11,13 +11,13 @@ from engine.copulas.base import require_copula
 from engine.errors import InputError
 from engine.margins import Margin
 from engine.numerics.score_tables import log_gamma_quantile, normal_scores
-from engine.numerics.sobol import Block
+from engine.numerics.sobol import SKETCH_DEPTH, Block
 from engine.parameters import keyword, parameter
 from engine.pricing.models.base import Draw
 from engine.pricing.models.copula_market import Market
 from engine.recipes import register
 
-_MOST_STEPS, _SKETCH_DEPTH = 600, 5
+_MOST_STEPS = 600
 
 
 @register
@@ -89,20 +89,24 @@ def _ticks(link: Copula, shape: float, block: Block) -> Array:
     """The clock's increments by (step, path), each of mean 1."""
     normals = block.normals()[-1]
     # A sketch ranks each level among its own few paths, as the exact laws take far longer.
-    exact = block.depth > _SKETCH_DEPTH
+    exact = block.depth > SKETCH_DEPTH
     laws = chain(link, Margin("gamma", shape), max(block.steps - 1, 1)) if exact else []
     ticks, level = np.empty_like(normals), np.zeros(normals.shape[1])
-    for step, scores in enumerate(normals):
+    # Its ranks lie inside (0, 1), so they need none of the public method's checks.
+    hinv1 = link.hinv1 if exact else link.reduced()._hinv1
+    for step, (scores, draw) in enumerate(zip(normals, ndtr(normals), strict=True)):
         if step:
             rank = ndtr(laws[step - 1].scores.of(level)) if exact else _ranks(level)
-            scores = normal_scores(link.hinv1(rank, ndtr(scores)))
+            scores = normal_scores(np.minimum(hinv1(rank, draw), 1))
         ticks[step] = np.exp(log_gamma_quantile(shape, scores))
         level += ticks[step]
     return ticks / shape
 
 
 def _ranks(values: Array) -> Array:
-    return (values.argsort().argsort() + 0.5) / values.size
+    ranks = np.empty(values.size)
+    ranks[values.argsort()] = np.arange(0.5, values.size) / values.size
+    return ranks
 
 
 _kept_ticks = cached(_ticks)

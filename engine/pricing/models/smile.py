@@ -12,7 +12,7 @@ from engine.arrays import Array, Numbers, as_numbers, as_result
 from engine.caching import cached
 from engine.errors import InputError
 from engine.numerics.normal import normal_pdf
-from engine.numerics.roots import solve_increasing
+from engine.numerics.roots import newton
 from engine.parameters import Domain, keyword, parameter
 from engine.pricing.checks import DECIMAL_ADVICE
 from engine.pricing.models.nig_returns import NIGReturns, out_of_the_money
@@ -174,8 +174,12 @@ def _implied(law: NIGReturns, years: float, k: Array) -> Array:
 def black_spreads(prices: Array, k: Array) -> Array:
     """Volatility times the root of time, from the prices that `out_of_the_money` gives."""
 
-    def log_price(spread: Array, k: Array) -> Array:
-        return np.log(np.maximum(out_of_the_money(k, -(spread**2) / 2, spread), 1e-300))
+    def gap(spread: Array, k: Array, target: Array) -> tuple[Array, Array]:
+        price = np.maximum(out_of_the_money(k, -(spread**2) / 2, spread), 1e-300)
+        return np.log(price) - target, normal_pdf(spread / 2 - k / spread) / price
 
-    target = np.log(np.maximum(prices, 1e-299)).ravel()
-    return solve_increasing(log_price, target, 1e-6, 30.0, (k.ravel(),), 1e-11).reshape(k.shape)
+    shape, k, target = k.shape, k.ravel(), np.log(np.maximum(prices, 1e-299)).ravel()
+    # The price's leading terms, far from the money and at it.
+    start = np.abs(k) / np.sqrt(1 - 2 * np.minimum(target, 0)) + 2.5 * np.exp(target)
+    ends = np.full(k.size, 1e-6), np.full(k.size, 30.0)
+    return newton(gap, *ends, k, target, start=start).reshape(shape)
