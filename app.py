@@ -8,7 +8,7 @@ gc.disable()  # importing makes no garbage, and looking for it takes a sixth of 
 
 from pathlib import Path
 
-from dash import Dash, Input, Output, html
+from dash import Dash, Input, Output
 
 from serving import settings
 
@@ -33,10 +33,11 @@ def build() -> Dash:
         external_scripts=[prefix + settings.PLOTLY_PATH],
         index_string=_INDEX.replace("{prefix}", prefix),
         shared_storage=None,
+        suppress_callback_exceptions=True,  # assets/channel.js calls them, with no component
     )
     # Only now, since `Dash` looks up the file of every module that is loaded.
     import pages
-    from components.shell.workbench import Channel, Workbench
+    from components.shell.workbench import Workbench
     from serving import replies, routes, tasks
 
     tasks.site()
@@ -47,9 +48,7 @@ def build() -> Dash:
     ]
     # Tasks have a channel of their own, so that waiting on a job never delays a slider.
     channels = {"frame": replies.frame_reply, "task": replies.task_reply}
-    dash.layout = html.Div(
-        [*(Channel(id=name) for name in channels), Workbench(pages=menu, prefix=prefix)]
-    )
+    dash.layout = Workbench(pages=menu, prefix=prefix)
     for name, reply in channels.items():
         dash.callback(Output(name, "reply"), Input(name, "request"), prevent_initial_call=True)(
             reply

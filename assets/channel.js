@@ -2,51 +2,30 @@
 (function (app) {
   "use strict";
   const TIMEOUT = 20000;
-  const channels = {};
-  let serial = 0;
+  const queues = {};
 
-  function channel(name) {
-    if (!channels[name]) {
-      const made = (channels[name] = { pending: null, queue: null, mounted: null });
-      made.queue = new Promise((resolve) => (made.mounted = resolve));
-    }
-    return channels[name];
+  // It goes straight to Dash's route. By way of Dash's renderer, a move takes 12 ms longer.
+  async function call(id, value) {
+    const callback = {
+      output: `${id}.reply`,
+      outputs: { id, property: "reply" },
+      inputs: [{ id, property: "request", value }],
+      changedPropIds: [`${id}.request`],
+    };
+    const response = await fetch(app.address.resource("_dash-update-component"), {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(callback),
+      signal: AbortSignal.timeout(TIMEOUT),
+    });
+    return (await response.json()).response[id].reply;
   }
 
   // Rejects when the server does not answer.
   app.ask = function (name, message) {
-    const line = channel(name);
-    const reply = line.queue.then(
-      () =>
-        new Promise((resolve, reject) => {
-          const timer = setTimeout(reject, TIMEOUT);
-          line.pending = { serial: ++serial, resolve, reject, timer };
-          line.setProps({ request: { ...message, serial } });
-        }),
-    );
-    line.queue = reply.catch(() => {});
+    const reply = Promise.resolve(queues[name]).then(() => call(name, message));
+    queues[name] = reply.catch(() => {});
     return reply;
-  };
-
-  app.Channel = function ({ id, reply, setProps }) {
-    const line = channel(id);
-    const loading = window.dash_component_api.useDashContext().useLoading();
-    line.setProps = setProps;
-    React.useEffect(() => line.mounted(), []);
-    React.useLayoutEffect(() => {
-      if (reply && reply.serial === line.pending?.serial) {
-        clearTimeout(line.pending.timer);
-        line.pending.resolve(reply);
-        line.pending = null;
-      }
-    }, [reply]);
-    // Dash tells nobody of a failed callback: it only stops loading, with no reply.
-    React.useEffect(() => {
-      const pending = line.pending;
-      if (!loading || !pending) return undefined;
-      return () => void setTimeout(pending.reject, 600);
-    }, [loading]);
-    return null;
   };
 
   // A request beside the callbacks, for files. It rejects with a message for the user.

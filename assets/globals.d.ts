@@ -27,7 +27,7 @@ interface SessionState {
 interface Copulascope
   extends Partial<
     Record<
-      | "Channel" | "Controls" | "Dialog" | "Entry" | "FamilyRow" | "Finder"
+      | "Controls" | "Dialog" | "Entry" | "FamilyRow" | "Finder"
       | "IconButton" | "Link" | "Markdown" | "Menu" | "Message" | "Plot"
       | "Progress" | "Results" | "Segments" | "Slider" | "Table" | "Upload" | "UploadList" | "Workbench",
       Component
@@ -51,6 +51,7 @@ interface Copulascope
     start(): void;
     go(route: string, link?: Link, notices?: string[]): void;
     edit(edits: Record<string, string | number>, continuing?: boolean): Promise<void>;
+    held(): boolean;
     hold(holding: boolean): void;
     refresh(): Promise<void>;
     reach(reached: boolean): void;
@@ -84,6 +85,7 @@ interface Copulascope
   fetch?(path: string, method?: string, body?: Blob | object): Promise<Response>;
   sleep?(milliseconds: number): Promise<void>;
   icon?(name: string): React.ReactElement;
+  sharpen?(): void;
   painted?(): Promise<void>;
   picture?(node: Described, format: string): Promise<string>;
   asMesh?(trace: Described): Described;

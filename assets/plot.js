@@ -12,6 +12,15 @@
     await Promise.race([new Promise(requestAnimationFrame), app.sleep(100)]);
   };
 
+  // Plotly paints a scene at twice the screen's resolution, which a drag can do without.
+  function setResolution(node, rough) {
+    const canvas = node._fullLayout?.scene?._scene?.glplot;
+    const ratio = rough ? 1 : 2;
+    if (canvas?.pixelRatio) canvas.pixelRatio = ratio;
+  }
+
+  app.sharpen = () => document.querySelectorAll(".frame > .plot").forEach((node) => setResolution(node, false));
+
   // Plotly reports a camera only when a turn ends, so during one it is read from the scene.
   function rememberCamera(node) {
     const camera = node._fullLayout?.scene?._scene?.getCamera();
@@ -40,6 +49,7 @@
     const layout = { ...structuredClone(panel.figure.layout), width: node.clientWidth, height: node.clientHeight };
     if (layout.scene) {
       if (node.turning) rememberCamera(node);
+      setResolution(node, app.session.held());
       layout.scene.camera = app.address.camera();
       // The box must fit the narrower side, and Plotly fits it to the height alone.
       const fit = Math.min(1.12, ((node.large ? 0.84 : 0.92) * layout.width) / layout.height);

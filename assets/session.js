@@ -62,12 +62,16 @@
         queued.delete(key);
         queued.set(key, (entered[key] = String(text)));
       }
+      const drawn = pump(); // first, so that the server works while the widgets are redrawn
       session.update({ entered, notices: [] });
-      return pump();
+      return drawn;
     },
+
+    held: () => Boolean(gesture.holding),
 
     hold(holding) {
       gesture = { ...gesture, holding, held: false, id: holding ? null : gesture.id };
+      if (!holding) app.sharpen();
       if (!holding && draft && !running) session.refresh();
     },
 

@@ -6,7 +6,7 @@ take half the time of the floor, which paints it as Plotly's own.
 
 from typing import Any
 
-import numpy as np
+from scipy.stats import trim_mean
 
 from benchmarks import floor
 from benchmarks.client import Connection, OpenPage
@@ -16,7 +16,8 @@ from tests.support.chromium import Tab, chromium
 from tests.support.server import serve
 
 PAINT_RATIO, SURFACE_RATIO = 1.15, 0.5
-_MOVES = 4
+# A time is a whole number of frames, so a ratio near its target is settled by more moves.
+_MOVES, _MORE_MOVES, _NEAR = 3, 11, 0.85
 
 # The time of each move. Two frames pass between moves, so that none pays for the one before.
 _TIMED = """async (values) => {
@@ -48,8 +49,8 @@ DRAWN = "document.querySelectorAll('.main-svg .infolayer').length"
 
 def paint_ours(
     case: Case, tab: Tab, values: list[str], alone: bool
-) -> tuple[float, list[list[int]]]:
-    """The median time, and the sizes of the figures. No job is left to hold the floor back."""
+) -> tuple[list[float], list[list[int]]]:
+    """Each move's time, and the sizes of the figures. No job is left to hold the floor back."""
     tab.page.evaluate("([to, link]) => copulascope.session.go(to, link)", [case.route, case.link])
     tab.page.wait_for_function(
         "document.body.dataset.status !== 'busy' && !copulascope.session.state.jobs?.result"
@@ -62,15 +63,15 @@ def paint_ours(
         hidden.evaluate("style => style.remove()")
     tab.page.evaluate("copulascope.session.hold(false)")
     tab.settle(jobs=False).page.evaluate("copulascope.background.abandon()")
-    return float(np.median(times)), sizes
+    return times, sizes
 
 
-def paint_floor(moves: list[list[Any]], sizes: list[list[int]], tab: Tab) -> float:
+def paint_floor(moves: list[list[Any]], sizes: list[list[int]], tab: Tab) -> list[float]:
     Connection(tab.url).post("/load", {"moves": moves, "sizes": sizes})
     for shown, count in ((False, 0), (True, min(len(moves[0]), len(sizes)))):
         tab.page.evaluate("data => dash_clientside.set_props('shown', { data })", shown)
         tab.page.wait_for_function(f"{DRAWN} === {count}")
-    return float(np.median(tab.page.evaluate(_PAINT_FLOOR, list(range(1, max(len(moves), 2))))))
+    return tab.page.evaluate(_PAINT_FLOOR, list(range(1, max(len(moves), 2))))
 
 
 def is_3d(figure: dict[str, Any]) -> bool:
@@ -79,17 +80,25 @@ def is_3d(figure: dict[str, Any]) -> bool:
 
 def compare(case: Case, ours: Tab, plain: Tab, alone: bool) -> tuple[float, bool] | None:
     """Our time over the floor's, and whether the view has a surface. `alone` hides all else."""
-    values = case.values()
-    # A slider with few stops has none to spare for the surface alone.
-    values = values[alone :: 1 + (len(values) > 2 * _MOVES)][: _MOVES + 1]
-    own, sizes = paint_ours(case, ours, values, alone)
-    page = OpenPage(Connection(ours.url), case.route, case.link)
-    moves = [[f for f in page.figures() if is_3d(f) or not alone] for _ in drag(case, page, values)]
-    if not sizes or not moves[0]:
-        return None
-    least = paint_floor([m for m in moves if len(m) == len(moves[0])], sizes, plain)
-    name = case.name + ", the surface alone" * alone
-    over = own / least > (SURFACE_RATIO if alone else PAINT_RATIO)
+    values, target = case.values(), SURFACE_RATIO if alone else PAINT_RATIO
+    values = values[::-1] if alone else values  # other values, which no cache holds
+    times: tuple[list[float], list[float]] = [], []
+    for some in (values[: _MOVES + 1], values[_MOVES : _MOVES + _MORE_MOVES + 1]):
+        if len(some) < 2:
+            break
+        taken, sizes = paint_ours(case, ours, some, alone)
+        page = OpenPage(Connection(ours.url), case.route, case.link)
+        moves = [
+            [f for f in page.figures() if is_3d(f) or not alone] for _ in drag(case, page, some)
+        ]
+        if not sizes or not moves[0]:
+            return None
+        times[0].extend(taken)
+        times[1].extend(paint_floor([m for m in moves if len(m) == len(moves[0])], sizes, plain))
+        own, least = (trim_mean(each, 0.2) for each in times)
+        if own / least < _NEAR * target:
+            break
+    name, over = case.name + ", the surface alone" * alone, own / least > target
     print(f"{name:<60}{own * 1e3:7.0f}{least * 1e3:7.0f}{own / least:7.2f}{'  over' * over}")
     return own / least, any(map(is_3d, moves[0]))
 
@@ -100,7 +109,7 @@ def main() -> None:
         ours, plain = Tab(b, server.url).open("/"), Tab(b, bare.url)
         plain.page.goto(plain.url)
         plain.page.wait_for_selector("#slider")
-        print(f"{'median, ms':<60}  paint  floor  ratio")
+        print(f"{'trimmed mean, ms':<60}  paint  floor  ratio")
         for page in pages:
             ratios = []
             for case in {c.link["view"]: c for c in reversed(list(cases(page)))}.values():

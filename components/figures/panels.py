@@ -166,6 +166,8 @@ class Surface(Panel):
                 "gridcolor": theme.wire,
                 "nticks": 6,
             }
+        if self.z.range and not self.z.log:  # a floor on the range's edge would be speckled
+            scene["zaxis"]["range"] = [bottom - 1e-3 * (top - bottom), top]
         # Plotly would write it upside down, so the panel's title names the height.
         scene["zaxis"]["title"]["text"] = ""
         layout = _layout(theme) | {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}

@@ -1,29 +1,16 @@
-"""The Dash side of the two components that assets/ defines."""
+"""The Dash side of the component that assets/ defines."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 from dash.development.base_component import Component
 
 
-class _Declared(Component):
-    _namespace = "copulascope"
-    props: ClassVar[tuple[str, ...]]
-
-    def __init__(self, **values: Any) -> None:
-        self._prop_names = self.available_properties = ["id", *self.props]
-        self._valid_wildcard_attributes = self.available_wildcard_properties = []
-        super().__init__(**values)
-
-
-class Workbench(_Declared):
+class Workbench(Component):
     """The whole page. Its widgets stay mounted while Dash callbacks replace their values."""
 
-    _type = "Workbench"
-    props = ("pages", "prefix")
+    _namespace, _type = "copulascope", "Workbench"
 
-
-class Channel(_Declared):
-    """Carries one request at a time from the workbench to a callback, and the reply back."""
-
-    _type = "Channel"
-    props = ("request", "reply")
+    def __init__(self, **values: Any) -> None:
+        self._prop_names = self.available_properties = ["id", "pages", "prefix"]
+        self._valid_wildcard_attributes = self.available_wildcard_properties = []
+        super().__init__(**values)

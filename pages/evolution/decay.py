@@ -114,7 +114,7 @@ def _against_data(clock: Clock, observed: pd.Series) -> tuple[Chart, list[Note |
     evolved = rank_curves(data, nu * years)[0]
     layers: list[Layer] = [
         Line(observed.index, tau, f"observed, {_WINDOW}-day window", colour="ink", width=1.4),
-        Line(observed.index, evolved, f"evolved, ν = {nu:g} a year"),
+        Line(observed.index, evolved, "evolved at this ν"),
     ]
     if clock.elapsed <= years.max():
         shift = YEAR * clock.elapsed * (-1 if clock.backward else 1)

@@ -45,7 +45,7 @@ def draw(state: State) -> Result:
         Reading("Kendall's τ", Number(c.kendall_tau(), 3 * error, digits=3)),
         Reading("Neither has jumped", Number(round(still, 6), digits=2, percent=True)),
     ]
-    layers: list[Layer] = [Line(_LEVELS, c.tail_concentration(_LEVELS), f"At t = {state.t:.3g}")]
+    layers: list[Layer] = [Line(_LEVELS, c.tail_concentration(_LEVELS), "At this t")]
     if _has_limit(pair):
         rho = pair.correlation()
         limit = cs.Gaussian(rho.value)

@@ -88,6 +88,14 @@ def test_the_camera_stays_through_a_drag_back_and_reload(tab):
     assert tab.page.evaluate(EYE) == pytest.approx(eye, abs=0.01)
 
 
+def test_a_surface_is_rough_in_a_drag_and_sharp_after_it(tab):
+    width = "document.querySelector('.gl-container canvas').width"
+    sharp = tab.open(CLAYTON).page.evaluate(width)
+    for _ in drag(tab, "t", [0.8]):
+        tab.page.wait_for_function(f"{width} < {0.6 * sharp}")
+    tab.page.wait_for_function(f"{width} === {sharp}")
+
+
 def test_a_bad_value_is_answered_beside_its_control_and_the_figure_stays(tab):
     tab.open(PARTICLES).enter("t", "-1")
     assert "t = -1 is not allowed" in tab.page.locator(".sidebar [role=alert]").inner_text()
