@@ -48,11 +48,14 @@ def stage(index: int, count: int) -> AbstractContextManager[None]:
     return supervised(rescale)
 
 
-def time_limit(seconds: float) -> AbstractContextManager[None]:
+def time_limit(
+    seconds: float, pause: Callable[[], None] = lambda: None
+) -> AbstractContextManager[None]:
     """Interrupt after `seconds` of this thread's work, or four times that on a busy machine."""
     work_deadline, began = time.thread_time() + seconds, time.monotonic()
 
     def check_clocks(_: float | None) -> None:
+        pause()
         # The thread's own clock is slow to read, and never runs ahead of the wall's.
         waited = time.monotonic() - began
         if waited > seconds and (time.thread_time() > work_deadline or waited > 4 * seconds):

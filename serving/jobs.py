@@ -14,7 +14,7 @@ import orjson
 from engine import caching
 from engine.errors import Interrupted
 from engine.supervision import supervised
-from serving import memory, runners, tasks
+from serving import memory, right_of_way, runners, tasks
 from serving.store import shared_store
 
 JOB_SECONDS = 300
@@ -102,6 +102,7 @@ class _Watch:
             return None if self.abandoned else {"failure": failure}
 
     def _check(self, done: float | None) -> None:
+        right_of_way.give_way()
         self.done = self.done if done is None else min(max(done, 0), 1)
         if self.abandoned or time.monotonic() > self._deadline:
             raise Interrupted

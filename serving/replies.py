@@ -10,7 +10,7 @@ from components.shell.long_values import is_long
 from engine import InputError
 from engine.errors import Interrupted
 from engine.supervision import time_limit
-from serving import tasks
+from serving import right_of_way, tasks
 from serving.jobs import Job
 
 log = logging.getLogger(__name__)
@@ -50,13 +50,18 @@ def _seconds_for(message: tasks.Message) -> float:
 
 @_replying
 def frame_reply(message: tasks.Message) -> Reply:
+    with right_of_way.claimed() as give_way:
+        return _frame(message, give_way)
+
+
+def _frame(message: tasks.Message, give_way: Callable[[], None]) -> Reply:
     with time_limit(_seconds_for(message)):
         visit = message.visit()
     reply, state = frame.describe(tasks.site(), visit), visit.scene.state
     if message.get("dragging", bool, False):
         state.dragged = frozenset(key.partition(":")[0] for key in message.texts("edits"))
     try:
-        with time_limit(REQUEST_SECONDS):
+        with time_limit(REQUEST_SECONDS, give_way):
             reply |= frame.result_or_problem(
                 visit, message.theme, message.get("blank", bool, False)
             )
