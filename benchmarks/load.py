@@ -196,7 +196,7 @@ def classroom(users: int, seconds: float) -> None:
             pool.submit(user, server.url, i, until + _AFTER_KILL, together) for i in range(users)
         ]
         while not long_work.done():
-            time.sleep(2)
+            time.sleep(seconds / 5)  # seldom, as reading a process's memory stalls it
             memory.append(megabytes(server.pid))
         timed, processes = list(together.seconds), len(family(server.pid))
         psutil.Process(server.pid).children()[0].kill()

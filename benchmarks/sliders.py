@@ -1,7 +1,7 @@
 """Every slider's request, beside the floor: python -m benchmarks.sliders [--page /fourier]
 
-Each slider is timed in the first scene that shows it, and each view also with its first slider.
-Scenes are a page's views, its presets, and each option of its choices.
+Each slider is timed in every view that opens with it. Any other is timed in the first scene that
+shows it: a preset, or an option of a choice.
 """
 
 import argparse
@@ -56,9 +56,7 @@ def cases(page: Page) -> Iterator[Case]:
     for link in scenes(page):
         visit = Visit.open(site(), page, link)
         shown = list(sliders_in(frame.describe(site(), visit)["controls"]))
-        new = [slider for slider in shown if slider["id"] not in seen]
-        if visit.scene.view_key not in views and shown and shown[0] not in new:
-            new.insert(0, shown[0])
+        new = [s for s in shown if s["id"] not in seen or visit.scene.view_key not in views]
         for slider in new:
             seen.add(slider["id"])
             yield Case(page.route, visit.link, slider)
