@@ -42,6 +42,7 @@ class LargePool:
     # The sum of the squared sizes of each kind's names, which the limit sends to 0.
     squares: np.ndarray
     horizon: float
+    most_cells: int = 4000
     _adjusted: dict[float, list[float]] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
@@ -125,7 +126,7 @@ class LargePool:
 
     @cached_property
     def _cells(self) -> _Cells:
-        even = np.linspace(-REACH, REACH, np.clip(2**15 // self.p.size, 400, 4000))
+        even = np.linspace(-REACH, REACH, np.clip(2**15 // self.p.size, 400, self.most_cells))
         edges = self._panels.low[1:]
         z = np.unique(np.concatenate([even, edges - 1e-10, edges + 1e-10]))
         at = self._loss(z)

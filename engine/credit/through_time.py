@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Array, Numbers, as_numbers, as_result
 from engine.caching import cached
+from engine.copulas import Independence, cell_masses
 from engine.copulas.base import Copula, require_copula
 from engine.credit.contracts import Legs, Tranche
 from engine.credit.curves import payment_dates
@@ -150,9 +151,10 @@ def cumulative_loss(
     pool = market.pool
     names_mean, top = pool.chances(np.arange(1.0, years + 1)) @ pool.losses, pool.losses.sum()
     yearly = tuple((np.diff(names_mean, prepend=0) / top).tolist())
+    cells = 4000 if points > 64 else 800  # of the factor, far finer than the grid of losses
 
     def on_grid(size: int, *coarser: CumulativeLoss) -> CumulativeLoss:
-        chances = _convolved(_yearly_laws(model, yearly, size), in_time)
+        chances = _convolved(_yearly_laws(model, yearly, size, cells), in_time)
         return CumulativeLoss(top * _grid(size), chances, names_mean, market.rate, coarser)
 
     return on_grid(points, *(on_grid(points // times) for times in _COARSER))
@@ -178,14 +180,15 @@ def _on_grid(shares: Array, masses: Array, size: int) -> Array:
 
 
 @cached
-def _year(model: FactorModel, p: float) -> tuple[Array, Array]:
-    shares, masses = LargePool(model, np.array([p]), np.ones(1), np.zeros(1), 1.0).point_masses()
+def _year(model: FactorModel, p: float, cells: int) -> tuple[Array, Array]:
+    pool = LargePool(model, np.array([p]), np.ones(1), np.zeros(1), 1.0, cells)
+    shares, masses = pool.point_masses()
     return shares * (p / max(float(shares @ masses), 1e-300)), masses
 
 
 @cached
-def _yearly_laws(model: FactorModel, yearly: tuple[float, ...], size: int) -> Array:
-    return np.array([_on_grid(*_year(model, p), size) for p in yearly])
+def _yearly_laws(model: FactorModel, yearly: tuple[float, ...], size: int, cells: int) -> Array:
+    return np.array([_on_grid(*_year(model, p, cells), size) for p in yearly])
 
 
 def _convolved(yearly: Array, copula: Copula) -> Array:
@@ -195,8 +198,14 @@ def _convolved(yearly: Array, copula: Copula) -> Array:
     place = np.interp(sums, _grid(size), np.arange(size + 1))
     for year in yearly[1:]:
         checkpoint(len(laws) / len(yearly))
-        u, v = (np.clip(np.append(0, np.cumsum(law)), 0, 1) for law in (laws[-1], year))
-        u[-1] = v[-1] = 1
-        masses = np.diff(np.diff(copula.cdf(u[:, None], v), axis=0), axis=1)
+        masses = _joint_masses(laws[-1], year, copula)
         laws.append(np.maximum(spread_over(place, size + 1, masses.ravel()), 0))
     return np.array(laws)
+
+
+def _joint_masses(first: Array, second: Array, copula: Copula) -> Array:
+    if copula == Independence():
+        return np.outer(first, second)
+    u, v = (np.append(0, np.cumsum(law)).clip(0.0, 1.0) for law in (first, second))
+    u[-1] = v[-1] = 1
+    return cell_masses(copula.cdf(u[:, None], v))

@@ -3,7 +3,7 @@
 from engine.levy.copulas import ClaytonLevy, CompleteLevy, IndependentLevy, LevyCopula, LevyMixture
 from engine.levy.fit import SIZE_LAWS, JumpFit, fit_jumps, loss_table
 from engine.levy.margins import CompoundPoisson, JumpProcess, size_beyond
-from engine.levy.pair import JumpPair, jump_copula, sketched_total
+from engine.levy.pair import JumpPair, drafted_risk, jump_copula, sketched_total
 from engine.levy.pareto import ParetoPair
 from engine.levy.poisson import PoissonPair, poisson_copula
 from engine.levy.series import Jumps, kept_rates, require_few

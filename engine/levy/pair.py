@@ -133,6 +133,12 @@ class JumpPair(Value):
         return TIMES.check("t", t), 1 - LEVELS.check("level", level, "For 99.5%, give 0.995.")
 
 
+def drafted_risk(pair: JumpPair, level: float) -> total.LossRisk:
+    """`pair.risk(level)` on coarser grids, with their wider errors."""
+    lines = pair.levy_copula, pair.first, pair.second
+    return total.loss_risk(*lines, *pair._losses(level, 1.0), draft=True)
+
+
 def sketched_total(pair: JumpPair, level: float, t: float = 1.0) -> total.Total:
     """The law of the total loss, to the precision of a chart."""
     return total.total_law(

@@ -151,19 +151,17 @@ def total_law(
 
 @cached
 def loss_risk(
-    copula: LevyCopula, first: JumpProcess, second: JumpProcess, t: float, tail: float
+    copula: LevyCopula,
+    first: JumpProcess,
+    second: JumpProcess,
+    t: float,
+    tail: float,
+    draft: bool = False,
 ) -> LossRisk:
-    fine, coarse = (total_law(copula, first, second, t, tail, grain) for grain in (FINE, COARSE))
+    grains = (COARSE, SKETCH) if draft else (FINE, COARSE)
+    fine, coarse = (total_law(copula, first, second, t, tail, grain) for grain in grains)
     (var, shortfall), (rough_var, rough_shortfall) = fine.risk(tail), coarse.risk(tail)
-    gap = (
-        0.0
-        if math.isinf(shortfall)
-        else abs(shortfall - rough_shortfall) + 2e-5 * (shortfall - fine.mean)
-    )
-    return LossRisk(
-        fine.mean,
-        var,
-        shortfall,
-        abs(var - rough_var) + 2e-5 * abs(var - min(fine.mean, 2 * var)),
-        gap,
-    )
+    least = 5e-4 if draft else 2e-5  # two grains can agree by chance
+    error = abs(var - rough_var) + least * abs(var - min(fine.mean, 2 * var))
+    gap = abs(shortfall - rough_shortfall) + least * (shortfall - fine.mean)
+    return LossRisk(fine.mean, var, shortfall, error, 0.0 if math.isinf(shortfall) else gap)

@@ -50,7 +50,8 @@ class Panels(NamedTuple):
 
 
 def normal_mass(low: Array, high: Array) -> Array:
-    return np.where(low > 0, ndtr(-low) - ndtr(-high), ndtr(high) - ndtr(low))
+    side = np.where(low > 0, -1.0, 1.0)  # the nearer tail keeps its digits
+    return side * (ndtr(side * high) - ndtr(side * low))
 
 
 def normal_means(

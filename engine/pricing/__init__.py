@@ -1,7 +1,7 @@
 """Notes and options on dependent assets."""
 
 from engine.pricing.checks import DECIMAL_ADVICE, MAX_ASSETS, whole_count
-from engine.pricing.engines.runs import DRAFT, Quote
+from engine.pricing.engines.runs import DRAFT, SKETCH, Quote
 from engine.pricing.extremes import (
     LognormalDates,
     bootstrap_no_touch,

@@ -30,13 +30,17 @@ class Outcomes(NamedTuple):
     recovered: Array
 
 
-def simulate_payoffs(product: Product, market: BaseMarket, *, seed: int = 0) -> Outcomes:
+def simulate_payoffs(
+    product: Product, market: BaseMarket, *, seed: int = 0, draft: bool = False
+) -> Outcomes:
     """Up to 4,096 paths. Under one seed they move smoothly with the market.
 
     Parameters
     ----------
     product, market, seed
         As for `price`.
+    draft : bool
+        Allow fewer paths in `totals`, for speed. Those given in full stay the same.
 
     Returns
     -------
@@ -49,15 +53,16 @@ def simulate_payoffs(product: Product, market: BaseMarket, *, seed: int = 0) -> 
     (4096,)
     """
     steps, seed = checked_steps(product, market), SEEDS.check("seed", seed)
-    return (cached(_outcomes) if product.has_recipe else _outcomes)(product, market, steps, seed)
+    outcomes = cached(_outcomes) if product.has_recipe else _outcomes
+    return outcomes(product, market, steps, seed, draft)
 
 
-def _outcomes(product: Product, market: BaseMarket, steps: int, seed: int) -> Outcomes:
+def _outcomes(product: Product, market: BaseMarket, steps: int, seed: int, draft: bool) -> Outcomes:
     depth = min(simulation.depth_for(market, steps, effort=0), _MOST_DEPTH)
     counted = product.replace(**{product.par_term: 1}) if product.is_strip else product
     each = getattr(product, product.par_term) if product.is_strip else 1.0
     shown, totals, recovered = None, [], []
-    for paths in market.quick_paths(steps, depth, seed):
+    for paths in market.quick_paths(steps, depth, seed, draft):
         payments = counted.cash_flows(paths.plain())
         totals.append(each * payments.sum(axis=0))
         paid_by_the_end = np.arange(len(payments))[:, None] < payments.sum(axis=0)

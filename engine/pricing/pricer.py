@@ -17,6 +17,7 @@ from engine.pricing.engines.runs import DRAFT, SKETCH, Method, Quote, Runs, comb
 from engine.pricing.engines.simulation import Simulation
 from engine.pricing.models import BaseMarket
 from engine.pricing.products.base import Product
+from engine.samples import warn
 
 # In order of preference.
 _ENGINES = (TerminalLattice, ForwardLattice, Simulation)
@@ -186,6 +187,7 @@ def checked_steps(product: Product, market: BaseMarket) -> int:
             "steps_per_year",
         )
     product.check_grid(market.steps_per_year)
+    _warn_of_percent(product, market)
     total = market.volatilities.max() * math.sqrt(product.maturity)
     if total > _MOST_TOTAL_VOLATILITY and not product.is_strip:
         raise InputError(
@@ -194,6 +196,15 @@ def checked_steps(product: Product, market: BaseMarket) -> int:
             "maturity",
         )
     return steps
+
+
+def _warn_of_percent(product: Product, market: BaseMarket) -> None:
+    level = getattr(product, product.level, 0)
+    if 20 <= level / market.start.max() <= 500:
+        warn(
+            f"{product.level} = {level:g} is far above today's prices. Levels are shares of the "
+            f"reference level: write {level / 100:g} for {level:g}%."
+        )
 
 
 def _values(

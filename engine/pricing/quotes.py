@@ -11,11 +11,10 @@ from engine.arrays import Array
 from engine.display import tabulated
 from engine.errors import InputError
 from engine.parameters import Domain
-from engine.pricing.engines.runs import Method, Quote
+from engine.pricing.engines.runs import SKETCH, Method, Quote, combine
 from engine.pricing.models import BaseMarket
 from engine.pricing.pricer import Pricer, maturity_dates
 from engine.pricing.products.base import Product
-from engine.samples import warn
 
 # `price` spends a second or two on its tolerance, and up to half a minute on this one.
 _USABLE = 5e-4
@@ -88,7 +87,6 @@ def price(
     if isinstance(product, SelfPricing):
         return product.quote(market, method, effort, seed)
     pricer = Pricer.choose(product, market, method, 0 if effort is None else effort, seed)
-    _warn_of_percent(product, market)
     asked = Domain.of("(0, inf)").check("tolerance", tolerance)
     tolerance = asked * product.size(market.start)
     if effort is not None:
@@ -104,15 +102,6 @@ def price(
             second = price(product, market, "qmc", tolerance=asked, seed=seed)
             return min(quote, second, key=lambda found: found.error)
     return quote
-
-
-def _warn_of_percent(product: Product, market: BaseMarket) -> None:
-    level = getattr(product, product.level, 0)
-    if 20 <= level / market.start.max() <= 500:
-        warn(
-            f"{product.level} = {level:g} is far above today's prices. Levels are shares of the "
-            f"reference level: write {level / 100:g} for {level:g}%."
-        )
 
 
 def term_structure(
@@ -230,12 +219,18 @@ def par_terms(
             name,
         )
     risky = quote.value - base * product.prices_principal
-    if risky <= 2 * (quote.error + doubt):
+    blur = quote.error + doubt
+    if effort == SKETCH and doubt:
+        # So few paths need their errors to cancel, as those of one sample do.
+        pricer = Pricer.choose(product, market, quote.method, effort, seed)
+        both = [pricer.value(each, market) for each in (product, product.replace(**{name: 0}))]
+        blur = combine([1, -1], both).quote().error
+    if risky <= 2 * blur:
         advice = f"Lower the {next(iter(product.marks), product.level)}"
         raise InputError(f"No {name} gives par: it would almost never be paid. {advice}.", name)
     ratio, term = max(1 - base, 0) / risky, getattr(product, name)
-    error = (ratio * quote.error + abs(1 - ratio) * doubt) / (risky - quote.error - doubt)
-    return Quote(term * ratio, term * error, quote.method)
+    error = min(ratio * quote.error + abs(1 - ratio) * doubt, ratio * blur + doubt)
+    return Quote(term * ratio, term * error / (risky - blur), quote.method)
 
 
 def fair_strikes(

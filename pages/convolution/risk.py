@@ -150,10 +150,10 @@ def draw_risk(state: State) -> Result:
 
 
 @cached
-def _members(name: str) -> tuple[Array, tuple[cs.Copula, ...]]:
+def _members(name: str, stride: int) -> tuple[Array, tuple[cs.Copula, ...]]:
     """A family's members at the chart's taus, closed by the bounds that it tends to."""
     family = _FAMILIES[name]
-    taus = [tau for tau in _TAUS if tau >= family.tau_range()[0]]
+    taus = [tau for tau in _TAUS[::stride] if tau >= family.tau_range()[0]]
     members = [*(family.with_tau(tau) for tau in taus), cs.Comonotone()]
     if taus[0] < 0:
         return np.array([-1, *taus, 1]), (cs.Countermonotone(), *members)
@@ -175,7 +175,9 @@ def draw_tau(state: State) -> Result:
         ),
         Line([-1, 1], [best, best], colour="ink", dash="dash", width=1.2),
     ]
-    lines = {name: _members(name) for name in _FAMILIES}
+    # The copula on screen leaves the curves as they are, and any other drag thins them.
+    stride = 2 if state.dragged - {"copula"} and state.wants_draft() else 1
+    lines = {name: _members(name, stride) for name in _FAMILIES}
     copulas = tuple(copula for _, members in lines.values() for copula in members)
     losses = iter(var_under_each(copulas, z.x, z.y, z.weights, state.level))
     for colour, (name, (taus, _)) in enumerate(lines.items()):

@@ -27,7 +27,7 @@ from components.snippets import printed
 from components.state import State
 from engine import Array, cached
 from engine.data import column
-from engine.levy import SIZE_LAWS, JumpFit, loss_table, sketched_total
+from engine.levy import SIZE_LAWS, JumpFit, drafted_risk, loss_table, sketched_total
 from pages.jumps import paths, sizes
 from pages.jumps.controls import LINES, READING, as_edits, chosen_pair, fitting, uploaded
 
@@ -73,18 +73,22 @@ def pair_on_screen(state: State) -> cs.JumpPair:
 
 
 @cached
-def _by_theta(pair: cs.JumpPair, level: float) -> Array:
-    each = (pair.replace(levy_copula=pair.levy_copula.with_theta(theta)) for theta in _THETAS)
+def _by_theta(pair: cs.JumpPair, level: float, stride: int) -> Array:
+    each = (
+        pair.replace(levy_copula=pair.levy_copula.with_theta(theta)) for theta in _THETAS[::stride]
+    )
     return np.transpose([sketched_total(other, level).risk(1 - level) for other in each])
 
 
-def _theta_chart(varied: cs.JumpPair, level: float, marks: list[Layer], seen: list[float]) -> Chart:
-    curves = _by_theta(varied, level)
+def _theta_chart(
+    varied: cs.JumpPair, level: float, marks: list[Layer], seen: list[float], stride: int = 1
+) -> Chart:
+    curves = _by_theta(varied, level, stride)
     names = ("VaR", "Expected shortfall")
     layers: list[Layer] = [
         Line(
             paths.THETAS,
-            PchipInterpolator(np.log(_THETAS), curve)(np.log(paths.THETAS)),
+            PchipInterpolator(np.log(_THETAS[::stride]), curve)(np.log(paths.THETAS)),
             name,
             colour=k,
         )
@@ -145,9 +149,11 @@ def _level(state: State) -> float:
     return round(state.level / 100, 12)
 
 
-def _summary(pair: cs.JumpPair, level: float) -> tuple[list[float], list[Reading], list[Note]]:
-    risk = pair.risk(level)
-    apart = pair.replace(levy_copula=cs.IndependentLevy()).risk(level)
+def _summary(
+    pair: cs.JumpPair, level: float, draft: bool = False
+) -> tuple[list[float], list[Reading], list[Note]]:
+    both = pair, pair.replace(levy_copula=cs.IndependentLevy())
+    risk, apart = (drafted_risk(lines, level) if draft else lines.risk(level) for lines in both)
     var, shortfall = risk.value_at_risk, risk.expected_shortfall
     digits = max(3 - math.floor(math.log10(var or 1)), 0)
     readings = [
@@ -173,10 +179,11 @@ def _summary(pair: cs.JumpPair, level: float) -> tuple[list[float], list[Reading
 
 def _draw_model(state: State) -> Result:
     pair, level = chosen_pair(state), _level(state)
-    risks, readings, notes = _summary(pair, level)
+    risks, readings, notes = _summary(pair, level, state.wants_draft())
     named = enumerate(zip(risks, ("VaR", "Shortfall"), strict=True))
     marks = [paths.marker(state, risk, name, k) for k, (risk, name) in named if risk < math.inf]
-    by_theta = _theta_chart(paths.across_theta(state, pair), level, marks, risks)
+    stride = 2 if state.dragged - {"theta"} else 1  # θ itself leaves the curves as they are
+    by_theta = _theta_chart(paths.across_theta(state, pair), level, marks, risks, stride)
     return Result([_tail_chart(pair, level, risks[0]), by_theta], readings, notes)
 
 

@@ -17,7 +17,7 @@ _EVENT_STYLES = ((2, "circle"), (4, "star"), (1, "x"))
 
 def paths(state: State) -> Result:
     deal = Deal.of(state)
-    outcomes = cs.simulate_payoffs(deal.product, deal.market, seed=state.seed)
+    outcomes = cs.simulate_payoffs(deal.product, deal.market, seed=state.seed, draft=state.drafted)
     events = shown_events(deal.product, outcomes)
     followed = _followed(deal, outcomes, events, state.path - 1)
     spread = _distribution(deal, outcomes)

@@ -1,5 +1,7 @@
 """The views of the price itself: against maturity, and over a surface of terms."""
 
+from contextlib import suppress
+
 import numpy as np
 
 import engine as cs
@@ -13,6 +15,7 @@ from components.figures import (
     Line,
     Note,
     Number,
+    Panel,
     Result,
     Scale,
     Surface,
@@ -21,8 +24,9 @@ from components.figures import (
 )
 from components.state import State
 from engine.pricing import (
-    CURVE_DATES,
+    SKETCH,
     Outlook,
+    Pricer,
     base_parts,
     level_grid,
     maturity_dates,
@@ -168,37 +172,48 @@ def surface_levels(deal: Deal) -> np.ndarray:
 
 def surface(state: State) -> Result:
     deal = Deal.of(state)
-    titles = [f"Price over maturity and {deal.product.level}", "The same from above"]
+    levels = surface_levels(deal)
+    drafts: list[Panel] = []
+    with suppress(cs.InputError):  # the lattice takes more steps than can be simulated
+        sketch = _surface(deal, Pricer("qmc", SKETCH, state.seed), levels[::2])
+        drafts = [panel for panel in sketch.panels if isinstance(panel, Panel)]
 
-    def compute() -> Result:
-        dates, levels = maturity_dates(deal.product, deal.market, CURVE_DATES), surface_levels(deal)
-        values, errors = price_surface(
-            deal.for_sweep(_LEVELS), deal.product, deal.market, dates, levels.tolist()
-        )
-        years = np.array(dates) / deal.market.steps_per_year
-        y = Axis(deal.product.parameters()[deal.product.level].meaning, (levels[0], levels[-1]))
-        z = Axis("price", ends := steady_range(values), percent=deal.percent)
-        if years.size == 1:
-            line = Chart(
-                titles[0], y, z, [Line(levels, values[:, 0])], caption=deal.error_caption(errors)
-            )
-            why = "There is one date only. Lengthen the maturity to see a surface."
-            return Result([line, Text(titles[1], why)])
-        x = Axis("maturity (years)", (years[0], years[-1]))
-        field = Field(years, levels, values.T, "price", Scale(*ends, percent=deal.percent))
-        level = getattr(deal.product, deal.product.level)
-        here = Line(years[[0, -1]], [level, level], f"This {y.title}", colour=1, dash="dash")
-        above = Chart(titles[1], x, y, [field, here], caption=deal.error_caption(errors))
-        # The high side goes to the back, where it hides nothing.
-        falling = values[0].sum() > values[-1].sum()
-        depth = Axis(y.title, (levels[-1], levels[0])) if falling else y
-        low, high = (deal.amount(v, errors.max()).text() for v in values[[0, -1], -1])
-        verdict = (
-            f"At this maturity the price goes from {low} to {high} as the {y.title} goes from "
-            f"{levels[0]:.3g} to {levels[-1]:.3g}."
-        )
-        return Result(
-            [Surface(titles[0], x, depth, z, field), above], notes=[Note(verdict, verdict=True)]
-        )
+    def refined() -> Result:
+        return _surface(deal, deal.for_sweep(_LEVELS), levels)
 
-    return with_headline(deal, [Later(titles, compute)])
+    return with_headline(deal, [Later(_surface_titles(deal), refined, drafts=drafts)])
+
+
+def _surface_titles(deal: Deal) -> list[str]:
+    return [f"Price over maturity and {deal.product.level}", "The same from above"]
+
+
+def _surface(deal: Deal, pricer: Pricer, levels: np.ndarray) -> Result:
+    titles = _surface_titles(deal)
+    dates = maturity_dates(deal.product, deal.market, pricer.curve_dates)
+    values, errors = price_surface(pricer, deal.product, deal.market, dates, levels.tolist())
+    years = np.array(dates) / deal.market.steps_per_year
+    y = Axis(deal.product.parameters()[deal.product.level].meaning, (levels[0], levels[-1]))
+    z = Axis("price", ends := steady_range(values), percent=deal.percent)
+    if years.size == 1:
+        line = Chart(
+            titles[0], y, z, [Line(levels, values[:, 0])], caption=deal.error_caption(errors)
+        )
+        why = "There is one date only. Lengthen the maturity to see a surface."
+        return Result([line, Text(titles[1], why)])
+    x = Axis("maturity (years)", (years[0], years[-1]))
+    field = Field(years, levels, values.T, "price", Scale(*ends, percent=deal.percent))
+    level = getattr(deal.product, deal.product.level)
+    here = Line(years[[0, -1]], [level, level], f"This {y.title}", colour=1, dash="dash")
+    above = Chart(titles[1], x, y, [field, here], caption=deal.error_caption(errors))
+    # The high side goes to the back, where it hides nothing.
+    falling = values[0].sum() > values[-1].sum()
+    depth = Axis(y.title, (levels[-1], levels[0])) if falling else y
+    low, high = (deal.amount(v, errors.max()).text() for v in values[[0, -1], -1])
+    verdict = (
+        f"At this maturity the price goes from {low} to {high} as the {y.title} goes from "
+        f"{levels[0]:.3g} to {levels[-1]:.3g}."
+    )
+    return Result(
+        [Surface(titles[0], x, depth, z, field), above], notes=[Note(verdict, verdict=True)]
+    )

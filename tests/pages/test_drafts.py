@@ -22,6 +22,10 @@ def number(text):
         ("/convolution", {"view": "reverse"}, {"copula": "Clayton(8)"}),
         ("/convolution", {"view": "time"}, {"copula": "Clayton(0.4)"}),
         ("/convolution", {"view": "risk", "capped": "1"}, {"cap": "0.97"}),
+        ("/convolution", {"view": "tau"}, {"level": "0.995"}),
+        ("/credit", {"view": "time"}, {"copula:rho": "0.8"}),
+        ("/jumps", {"view": "losses"}, {"intensity1": "31"}),
+        ("/pricing", {"view": "price", "product": "autocall"}, {"vol1": "0.35"}),
         ("/processes", {"view": "markov"}, {"a": "0.4"}),
         ("/pricing", {"view": "price", "product": "everest"}, {"guarantee": "0.12"}),
         ("/pricing", {"view": "price", "model": "clock"}, {"clock_tau": "0.7"}),
@@ -35,7 +39,7 @@ def test_a_draft_is_within_its_error_of_the_refined_readings(route, link, edits)
     assert draft["draft"] and not refined["draft"]
     assert draft["result"] != refined["result"]
     for both in zip(draft["result"]["readings"], refined["result"]["readings"], strict=True):
-        if not re.search(r"\d", both[1]["text"]):
+        if not all(re.search(r"\d", reading["text"]) for reading in both):
             assert both[0]["text"] == both[1]["text"]
             continue
         rough, fine = (number(reading["text"]) for reading in both)

@@ -110,7 +110,7 @@ def test_unchanged_panels_are_not_sent_again():
 def test_a_frame_out_of_time_is_handed_to_a_job_with_the_same_result(server, monkeypatch):
     request = {"route": "/evolution", "link": {"copula": "Gumbel(2.345)"}}
     limits = iter([time_limit(60), time_limit(0)])  # enough for the controls, none for the figures
-    monkeypatch.setattr(replies, "time_limit", lambda _: next(limits))
+    monkeypatch.setattr(replies, "time_limit", lambda _, *pause: next(limits))
     reply = replies.frame_reply(request)
     assert reply["deferred"]
     assert reply["controls"]

@@ -165,8 +165,8 @@ class BaseMarket(Value):
             returns += self.drift(dt)[:, None, None]
             yield self._walk(returns, dt, mix and partial(_common_factor, draw, *mix))
 
-    def quick_paths(self, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
-        """As many paths for a picture, which need not be evenly spread."""
+    def quick_paths(self, steps: int, depth: int, seed: int, draft: bool) -> Iterator[PricePaths]:
+        """Paths for a picture, which need not be even. A draft may keep each scramble's first."""
         return self.paths(1 / self.steps_per_year, steps, depth, seed)
 
     def _walk(self, returns: Array, dt: float, factor: Any = None) -> PricePaths:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from engine.arrays import Array
+from engine.arrays import Array, Seed
 from engine.caching import cached
 from engine.copulas import Comonotone, Copula, Countermonotone, Gaussian, Independence, Mixture
 from engine.copulas.family import Family
@@ -165,16 +165,17 @@ class Market(BaseMarket):
         """Log returns over `dt` years, from their normal scores by (asset, step, path)."""
         return self._scaled(scores, dt) + self.drift(dt)[:, None, None]
 
-    def quick_paths(self, steps: int, depth: int, seed: int) -> Iterator[PricePaths]:
+    def quick_paths(self, steps: int, depth: int, seed: int, draft: bool) -> Iterator[PricePaths]:
         if self.assets != 2 or not self.names_copula:
-            yield from super().quick_paths(steps, depth, seed)
+            yield from super().quick_paths(steps, depth, seed, draft)
             return
         # A copula's own sampler can be far quicker than the inversion that Sobol points need.
         rng, count, dt = np.random.default_rng(seed), SCRAMBLES * 2**depth, 1 / self.steps_per_year
         size = min(count, 2 ** int(np.log2(_BLOCK_STEPS / steps)))
         for start in range(0, count, size):
             checkpoint(start / count)
-            scores = normal_scores(self.pair.sample(steps * size, rng)).T.reshape(2, steps, size)
+            draw, source = (cached(_sampled), seed) if draft and size == count else (_sampled, rng)
+            scores = draw(self.pair, steps, size, size // 8 if draft else size, source)
             yield self._walk(self.from_scores(scores, dt), dt)
 
     def stated_tau(self) -> float:
@@ -247,6 +248,11 @@ def _scores(copula: Copula | CopulaN, block: Block) -> np.ndarray:
     # In pieces that stay in the processor's cache.
     pieces = np.array_split(normals, min(normals.size // 2**15 + 1, block.steps), axis=1)
     return np.concatenate([copula.scores(piece) for piece in pieces], axis=1, dtype=np.float32)
+
+
+def _sampled(pair: Copula, steps: int, paths: int, kept: int, rng: Seed) -> Array:
+    points = pair.sample(steps * paths, rng).T.reshape(2, steps, SCRAMBLES, -1)
+    return normal_scores(points[..., : max(kept // SCRAMBLES, 2)].copy()).reshape(2, steps, -1)
 
 
 def _uniforms(block: Block) -> Array:

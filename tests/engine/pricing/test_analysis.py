@@ -105,6 +105,13 @@ def test_the_surface_passes_through_the_price(product):
     assert (np.diff(values, axis=0) < 0).all()
 
 
+def test_a_draft_shows_the_same_paths_among_fewer():
+    note = cs.Altiplano(3, 0.9, 0.05)
+    whole, draft = (cs.simulate_payoffs(note, CLAYTON, draft=draft) for draft in (False, True))
+    np.testing.assert_array_equal(draft.prices, whole.prices)
+    assert draft.totals.size == whole.totals.size / 8
+
+
 def test_shown_paths_earn_the_coupons_shown():
     note = cs.Altiplano(3, 0.9, 0.05, memory=True)
     market = CLAYTON.replace(rate=0)
@@ -116,3 +123,11 @@ def test_shown_paths_earn_the_coupons_shown():
     assert 0.05 * outcomes.recovered.sum() == pytest.approx(late, abs=1e-3)
     noise = 3 * outcomes.totals.std() / outcomes.totals.size**0.5
     assert outcomes.totals.mean() == pytest.approx(cs.price(note, market).value, abs=noise)
+
+
+@pytest.mark.parametrize(
+    "ask", [cs.price, cs.term_structure, cs.sensitivities, cs.simulate_payoffs]
+)
+def test_a_level_in_percent_is_warned_of_by_every_function(ask):
+    with pytest.warns(cs.DataWarning, match="write 0.9 for 90%"):
+        ask(cs.Altiplano(1, barrier=90), CLAYTON)
