@@ -4,25 +4,24 @@ import argparse
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.targets import MET, MISSED
 
-PARTS = (
-    *("families", "composed", "processes", "convolution", "fourier", "jumps", "reading", "fitting"),
-    *("portfolio", "dynamics", "pricing", "credit", "sliders", "paints", "start", "load"),
+# These measure CPU time on one thread, so two may run at once. The longest go first.
+ENGINE = (
+    *("reading", "fitting", "portfolio", "families", "composed", "dynamics", "pricing"),
+    *("processes", "convolution", "credit", "fourier", "jumps"),
 )
+PARTS = (*ENGINE, "sliders", "paints", "start", "load")
 
 
 def run(name: str) -> list[str]:
     """Each part has a process of its own, so that none inherits another's caches or memory."""
-    print(f"\n== {name}", flush=True)
-    began, figures = time.monotonic(), []
-    command = [sys.executable, "-u", "-m", f"benchmarks.{name}"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as part:
-        for line in part.stdout or ():
-            print(line, end="", flush=True)
-            if line.startswith((MET, MISSED)):
-                figures.append(line.rstrip())
+    began, command = time.monotonic(), [sys.executable, "-m", f"benchmarks.{name}"]
+    part = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
+    print(f"\n== {name}\n{part.stdout}", end="", flush=True)
+    figures = [line for line in part.stdout.splitlines() if line.startswith((MET, MISSED))]
     if part.returncode:
         figures.append(f"{MISSED} it stopped with an error")
     return [f"{name}, {time.monotonic() - began:.0f} s", *figures]
@@ -35,7 +34,10 @@ def main() -> int:
     if unknown := [name for name in names if name not in PARTS]:
         parser.error(f"there is no benchmark {unknown[0]!r}; choose from {', '.join(PARTS)}")
     began = time.monotonic()
-    lines = [line for name in names for line in run(name)]
+    with ThreadPoolExecutor(2) as pool:
+        parts = list(pool.map(run, [name for name in names if name in ENGINE]))
+    parts += [run(name) for name in names if name not in ENGINE]
+    lines = [line for part in parts for line in part]
     met, missed = (sum(line.startswith(mark) for line in lines) for mark in (MET, MISSED))
     print("\n== Summary", *lines, sep="\n")
     print(f"\n{met} met and {missed} missed, in {(time.monotonic() - began) / 60:.1f} minutes")

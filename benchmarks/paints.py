@@ -98,7 +98,7 @@ def compare(case: Case, ours: Tab, plain: Tab, alone: bool) -> tuple[float, bool
         own, least = (trim_mean(each, 0.2) for each in times)
         if own / least < _NEAR * target:
             break
-    name, over = case.name + ", the surface alone" * alone, own / least > target
+    name, over = case.name + ", the surface alone" * alone, bool(own / least > target)
     print(f"{name:<60}{own * 1e3:7.0f}{least * 1e3:7.0f}{own / least:7.2f}{'  over' * over}")
     return own / least, any(map(is_3d, moves[0]))
 

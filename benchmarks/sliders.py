@@ -92,6 +92,12 @@ def time_requests(case: Case, ours: Connection, bare: Connection) -> tuple[float
     return own, least, max(size for *_, size in turns)
 
 
+def time_again(case: Case, ours: Connection) -> float:
+    """A move whose mathematics is in the cache. The rest of a slow move is that mathematics."""
+    edits = {case.slider["id"]: case.values()[-1]}
+    return min(OpenPage(ours, case.route, case.link).move(edits).seconds for _ in range(3))
+
+
 def chosen_pages(description: str) -> list[Page]:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--page", action="append", choices=site().pages, help="by default all")
@@ -108,7 +114,10 @@ def main() -> None:
                 own, least, size = time_requests(case, Connection(server.url), Connection(bare.url))
                 ratios[case.name], largest = own / least, max(largest, size)
                 row = f"{case.name:<52}{own * 1e3:7.1f}{least * 1e3:7.1f}{own / least:7.2f}"
-                print(f"{row}{size:6.0f}{'  over' * int(own > REQUEST_RATIO * least)}", flush=True)
+                row += f"{size:6.0f}"
+                if own > REQUEST_RATIO * least:
+                    row += f"  over; {time_again(case, Connection(server.url)) * 1e3:.1f} ms again"
+                print(row, flush=True)
             over = sum(ratio > REQUEST_RATIO for ratio in ratios.values())
             task = f"{page.title}: request over floor, worst of {len(ratios)} sliders ({over} over)"
             at_most(task, max(ratios.values()), REQUEST_RATIO)
