@@ -245,10 +245,7 @@ class Copula(Value):
         inner = numeric.inside(u) if u_edge else u, numeric.inside(v) if v_edge else v
         values = self._evaluate(quantity, *inner)
         if quantity == "cdf":
-            upper = np.minimum(u, v)
-            # Written so that it equals the upper bound exactly on every edge.
-            lower = np.maximum(np.maximum(u, v) - 1 + upper, 0)
-            return as_result(np.minimum(np.maximum(values, lower), upper))
+            return as_result(_within_bounds(values, u, v))
         if quantity in ("pdf", "logpdf"):
             return as_result(np.maximum(values, 0) if quantity == "pdf" else values)
         # A conditional law and its inverse stay in [0, 1], and map 0 to 0 and 1 to 1.
@@ -299,6 +296,16 @@ def _on_rows(method: Callable[[Array, Array], Numbers], table: ArrayLike) -> Num
             f"Give two arguments, or a table of two columns, not one of shape {points.shape}.", "U"
         )
     return labelled_like(table, method(points[..., 0], points[..., 1]))
+
+
+def _within_bounds(cdf: Array, u: Array, v: Array) -> Array:
+    """In place, as new arrays would take longer than many a family's formula."""
+    upper, bounded = np.minimum(u, v), np.asarray(np.maximum(u, v))
+    # The lower bound, written so that it equals the upper one exactly on every edge.
+    bounded -= 1
+    bounded += upper
+    np.maximum(np.maximum(bounded, 0, out=bounded), cdf, out=bounded)
+    return np.minimum(bounded, upper, out=bounded)
 
 
 def _column_and_row(column: Array, row: Array) -> bool:

@@ -11,11 +11,16 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.lib.introspect import opt_func_info
 from numpy.polynomial import chebyshev
 from scipy import special
 
 from engine.arrays import Array
 from engine.numerics.compiled import in_bulk, vectorised
+
+_LOG1P_LOOP = opt_func_info("^log1p$", "float64").get("log1p", {}).get("dd", {})
+# Where numpy has vector loops of its own they are as quick, and need no compiler loaded.
+_SLOW_NUMPY = _LOG1P_LOOP.get("current", "baseline").startswith("baseline")
 
 # Adding this rounds a float to a whole number, which is then the low bits of the sum.
 _ROUNDER = 1.5 * 2.0**52
@@ -33,19 +38,19 @@ _KNEE = 5.0
 
 
 def exp(x: Any) -> Array:
-    return _flat(_exp, x, False) if in_bulk(x) else np.exp(x)
+    return _flat(_exp, x, False) if _SLOW_NUMPY and in_bulk(x) else np.exp(x)
 
 
 def expm1(x: Any) -> Array:
-    return _flat(_exp, x, True) if in_bulk(x) else np.expm1(x)
+    return _flat(_exp, x, True) if _SLOW_NUMPY and in_bulk(x) else np.expm1(x)
 
 
 def log(x: Any) -> Array:
-    return _flat(_log, x, False) if in_bulk(x) else np.log(x)
+    return _flat(_log, x, False) if _SLOW_NUMPY and in_bulk(x) else np.log(x)
 
 
 def log1p(x: Any) -> Array:
-    return _flat(_log, x, True) if in_bulk(x) else np.log1p(x)
+    return _flat(_log, x, True) if _SLOW_NUMPY and in_bulk(x) else np.log1p(x)
 
 
 def sinh(x: Array) -> Array:

@@ -117,6 +117,8 @@ def _verdict(deal: Deal) -> Note:
     worth, gap = f"{what} {deal.quoted(quote).text()}", deal.quoted(quote, apart)
     if deal.market.assets == 1:
         return Note(f"{worth}.", verdict=True)
+    if abs(gap.value) <= (gap.error or 0) and deal.pricer.effort == SKETCH:
+        return Note(f"{worth}. Let go to see what dependence adds.", verdict=True)
     if abs(gap.value) <= (gap.error or 0):
         return Note(f"{worth}, and dependence makes no measurable difference.", verdict=True)
     side = "gains from dependence: it adds" if gap.value > 0 else "pays for dependence: it takes"

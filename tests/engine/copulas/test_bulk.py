@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import engine as cs
+from engine.numerics import elementary
 from engine.numerics.compiled import BULK_POINTS, job_of
 from tests.engine.copulas.members import FAMILIES, extremes
 
@@ -15,7 +16,8 @@ MEMBERS = [family.example() for family in FAMILIES] + extremes()
 
 @pytest.mark.parametrize("copula", MEMBERS, ids=repr)
 @pytest.mark.parametrize("method", ["cdf", "logpdf", "hfunc1", "hinv1"])
-def test_compiled_and_plain_kernels_agree(copula, method):
+def test_compiled_and_plain_kernels_agree(copula, method, monkeypatch):
+    monkeypatch.setattr(elementary, "_SLOW_NUMPY", True)
     plain = getattr(copula, method)(U, V)
     with job_of(BULK_POINTS):
         fused = getattr(copula, method)(U, V)

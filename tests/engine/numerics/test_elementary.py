@@ -29,7 +29,8 @@ SIZES = np.concatenate(
         ("ndtr", np.inf, 4e-13),
     ],
 )
-def test_a_compiled_twin_gives_the_plain_functions_values(name, reach, error):
+def test_a_compiled_twin_gives_the_plain_functions_values(name, reach, error, monkeypatch):
+    monkeypatch.setattr(elementary, "_SLOW_NUMPY", True)
     x = SIZES[~(reach < SIZES)]
     x, function = np.array([x, -x]).T, getattr(elementary, name)
     with np.errstate(all="ignore"):

@@ -36,16 +36,16 @@ _kept_points = cached(_points)
 @cached
 def _candidates(size: int) -> tuple[list[int], np.ndarray, np.ndarray]:
     """The most even generators for a power of two, and their short dual vectors with owners."""
-
-    def unevenness(generator: int) -> tuple[int, int]:
-        quotients, a, b = [], size, generator
-        while b:
-            quotients.append(a // b)
-            a, b = b, a % b
-        return max(quotients), sum(quotients)
-
     golden = round(size * (3 - math.sqrt(5)) / 2) | 1
-    generators = sorted(range(golden - 1500, golden + 1500, 2), key=unevenness)[:_CANDIDATES]
+    odd = np.arange(golden - 1500, golden + 1500, 2)
+    # An even lattice has small quotients in Euclid's algorithm.
+    quotients, a, b = [], np.full(odd.size, size), odd
+    while b.any():
+        quotient, rest = np.divmod(a, np.maximum(b, 1))
+        quotients.append(quotient * (b > 0))
+        a, b = b, rest
+    order = np.lexsort((np.sum(quotients, axis=0), np.max(quotients, axis=0)))
+    generators = odd[order[:_CANDIDATES]].tolist()
     reach = 6 * math.isqrt(size)
     second = np.arange(1, reach)
     first = (size // 2 - np.outer(generators, second)) % size - size // 2
