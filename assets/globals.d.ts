@@ -88,7 +88,7 @@ interface Copulascope
   sharpen?(): void;
   painted?(): Promise<void>;
   picture?(node: Described, format: string): Promise<string>;
-  asMesh?(trace: Described): Described;
+  asMesh?(trace: Described, rough: boolean): Described;
   redraw?(node: Described, data: Described[], layout: Described, config: object): Promise<unknown>;
 }
 

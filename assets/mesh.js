@@ -2,6 +2,7 @@
 // which takes three times as long to paint without a GPU.
 (function (app) {
   "use strict";
+  const MOST_ROUGH_NODES = 50;
 
   function numbers(encoded) {
     const bytes = Uint8Array.from(atob(encoded.bdata), (letter) => letter.charCodeAt(0));
@@ -22,21 +23,32 @@
     return { i, j, k };
   }
 
-  app.asMesh = function (trace) {
+  // A rough mesh keeps every second node of a long side, and the last.
+  function keptNodes(count, rough) {
+    const all = Array.from({ length: count }, (_, node) => node);
+    return rough && count > MOST_ROUGH_NODES ? all.filter((node) => node % 2 === 0 || node === count - 1) : all;
+  }
+
+  app.asMesh = function (trace, rough) {
     const { type, x, y, z, surfacecolor, customdata, ...rest } = trace;
     if (type !== "surface" || !x.bdata || !y.bdata) return trace;
-    const [xs, ys, zs] = [x, y, z].map(numbers);
+    const [xs, ys] = [x, y].map(numbers);
+    const [columns, rows] = [xs, ys].map(({ length }) => keptNodes(length, rough));
+    const nodes = rows.flatMap((row) => columns.map((column) => row * xs.length + column));
+    const atNodes = (values) => Float32Array.from(nodes, (node) => values[node]);
+    const zs = atNodes(numbers(z));
     const known = (value) => (Number.isFinite(value) ? value : 0);
     return {
       ...rest,
-      ...triangles(zs, xs.length),
+      ...triangles(zs, columns.length),
       type: "mesh3d",
       contours: undefined,
-      x: zs.map((_, node) => xs[node % xs.length]),
-      y: zs.map((_, node) => ys[Math.floor(node / xs.length)]),
+      meta: { thinned: nodes.length < xs.length * ys.length },
+      x: Float32Array.from(nodes, (node) => xs[node % xs.length]),
+      y: Float32Array.from(nodes, (node) => ys[Math.floor(node / xs.length)]),
       z: zs.map(known),
-      intensity: (surfacecolor ? numbers(surfacecolor) : zs).map(known),
-      customdata: customdata && numbers(customdata),
+      intensity: (surfacecolor ? atNodes(numbers(surfacecolor)) : zs).map(known),
+      customdata: customdata && atNodes(numbers(customdata)),
       lighting: { ...trace.lighting, vertexnormalsepsilon: 0, facenormalsepsilon: 0 },
     };
   };

@@ -19,7 +19,13 @@
     if (canvas?.pixelRatio) canvas.pixelRatio = ratio;
   }
 
-  app.sharpen = () => document.querySelectorAll(".frame > .plot").forEach((node) => setResolution(node, false));
+  app.sharpen = function () {
+    for (const node of /** @type {NodeListOf<Described>} */ (document.querySelectorAll(".frame > .plot"))) {
+      setResolution(node, false);
+      if (node.data?.some((trace) => trace.meta?.thinned)) node.drawn = null;
+      node.catchUp();
+    }
+  };
 
   // Plotly reports a camera only when a turn ends, so during one it is read from the scene.
   function rememberCamera(node) {
@@ -57,7 +63,7 @@
       // What height a narrow panel has to spare goes to the surface's.
       layout.scene.aspectratio.z *= Math.min(1.5, Math.max(1, (1.12 / fit) ** 1.5));
     }
-    const data = panel.figure.data.map(app.asMesh).map((trace) => (trace.colorbar ? { ...trace, colorbar: fitted(trace.colorbar, layout) } : { ...trace }));
+    const data = panel.figure.data.map((trace) => app.asMesh(trace, app.session.held())).map((trace) => (trace.colorbar ? { ...trace, colorbar: fitted(trace.colorbar, layout) } : { ...trace }));
     if (node.large) [layout, ...data.map((trace) => trace.colorbar)].forEach(enlarge);
     // A colour bar that turns, or another view's legend, leaves marks behind, so the figure starts afresh.
     const kind = `${data.some((trace) => trace.colorbar?.orientation === "h")} ${layout.scene ? "" : app.session.state.link.view}`;

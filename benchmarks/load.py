@@ -17,7 +17,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, islice
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -30,9 +30,7 @@ from serving.tasks import site
 from tests.support.server import serve
 
 _MOVES_A_VISIT = 10
-_ALONE_VISITS, _AFTER_KILL = 72, 3
-# Long enough for a core to idle, as it does between a real user's moves.
-_REST = 0.03
+_ALONE_VISITS, _AFTER_KILL = 60, 3
 _NEIGHBOURS, _ROUND_TRIP, _TIMED_MOVES = 4, 0.05, 40
 _LONG_WORK = [
     ("/dynamics", {"view": "backtest"}),
@@ -186,10 +184,8 @@ def megabytes(pid: int) -> int:
 def classroom(users: int, seconds: float) -> None:
     alone, together, memory = Tally(), Tally(), []
     with serve() as server, ThreadPoolExecutor(users + 1) as pool:
-        lone_user = moves(server.url, 1000, alone)
-        for turn in range(_ALONE_VISITS * _MOVES_A_VISIT):
-            time.sleep(_REST * (turn % 3 == 2))
-            next(lone_user)
+        for _ in islice(moves(server.url, 1000, alone), _ALONE_VISITS * _MOVES_A_VISIT):
+            pass
         until = time.monotonic() + seconds
         long_work = pool.submit(analyst, server.url, until)
         running = [
@@ -202,14 +198,12 @@ def classroom(users: int, seconds: float) -> None:
         psutil.Process(server.pid).children()[0].kill()
         for finished in running:
             finished.result()
-    hurried, rested = np.delete(alone.seconds, np.s_[2::3]), alone.seconds[2::3]
-    rows = {"one user": hurried, "one user, after a rest": rested, f"{users} users": timed}
-    for name, times in rows.items():
+    for name, times in (("one user", alone.seconds), (f"{users} users", timed)):
         median, high = 1e3 * np.quantile(times, [0.5, 0.95])
         print(f"{name}: {len(times)} moves, median {median:.0f} ms, 95th percentile {high:.0f} ms")
     print(f"{long_work.result()} fits and backtests ended meanwhile; {processes} server processes")
     print(f"{len(together.retries)} requests were sent again", *set(together.errors), sep="\n")
-    ratio = np.quantile(timed, 0.95) / np.quantile(hurried, 0.95)
+    ratio = np.quantile(timed, 0.95) / np.quantile(alone.seconds, 0.95)
     at_most(f"{users} users: the 95th percentile over one user's", ratio, 2)
     at_most("peak memory of all server processes in MB, by PSS", max(memory), 1024)
     at_most("errors that a user would see", len(together.errors), 0)

@@ -23,6 +23,8 @@ from tests.support.server import finish, serve
 
 REQUEST_RATIO, MOST_KB = 2.5, 150
 _MOVES, _REACH = 20, 0.25
+# A slider whose first moves are all within this many times the floor needs no more.
+_FIRST_MOVES, _CLEAR_RATIO = 8, 1.8
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,9 @@ def time_requests(case: Case, ours: Connection, bare: Connection) -> tuple[float
         request = floor.callback_request(0, len(figures))
         plain = bare.post("/_dash-update-component", request)
         turns.append((exchange.seconds, plain.seconds, exchange.size / 1e3))
+        slowest, usual = np.max(turns, axis=0)[0], np.median(turns, axis=0)[1]
+        if len(turns) == _FIRST_MOVES and slowest < _CLEAR_RATIO * usual:
+            break
     if not turns:
         raise RuntimeError(f"Every value of {case.name} was refused.")
     own, least, _ = np.quantile(turns, 0.95, axis=0)

@@ -90,10 +90,11 @@ def test_the_camera_stays_through_a_drag_back_and_reload(tab):
 
 def test_a_surface_is_rough_in_a_drag_and_sharp_after_it(tab):
     width = "document.querySelector('.gl-container canvas').width"
-    sharp = tab.open(CLAYTON).page.evaluate(width)
-    for _ in drag(tab, "t", [0.8]):
-        tab.page.wait_for_function(f"{width} < {0.6 * sharp}")
-    tab.page.wait_for_function(f"{width} === {sharp}")
+    nodes = "document.querySelector('.js-plotly-plot:has(.gl-container canvas)').data[0].z.length"
+    sharp, fine = map(tab.open("/families?view=sklar").page.evaluate, (width, nodes))
+    for _ in drag(tab, "copula:theta", [0.8]):
+        tab.page.wait_for_function(f"{width} < {0.6 * sharp} && {nodes} < {fine / 3}")
+    tab.page.wait_for_function(f"{width} === {sharp} && {nodes} === {fine}")
 
 
 def test_a_bad_value_is_answered_beside_its_control_and_the_figure_stays(tab):
