@@ -12,7 +12,7 @@
     await Promise.race([new Promise(requestAnimationFrame), app.sleep(100)]);
   };
 
-  // Plotly paints a scene at twice the screen's resolution, which a drag can do without.
+  // Plotly paints a scene at twice the page's resolution, which a drag can do without.
   function setResolution(node, rough) {
     const canvas = node._fullLayout?.scene?._scene?.glplot;
     const ratio = rough ? 1 : 2;

@@ -9,11 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 from benchmarks.targets import MET, MISSED
 
 # These measure CPU time on one thread, so two may run at once. The longest go first.
+# Pricing runs alone, as a neighbour slows its plain Monte Carlo and would flatter it.
 ENGINE = (
-    *("reading", "fitting", "portfolio", "families", "composed", "dynamics", "pricing"),
+    *("reading", "fitting", "portfolio", "families", "composed", "dynamics"),
     *("processes", "convolution", "credit", "fourier", "jumps"),
 )
-PARTS = (*ENGINE, "sliders", "paints", "start", "load")
+PARTS = (*ENGINE, "pricing", "sliders", "paints", "start", "load")
 
 
 def run(name: str) -> list[str]:

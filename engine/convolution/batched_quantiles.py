@@ -8,7 +8,8 @@ from engine.arrays import Array
 from engine.convolution.conditional import Conditional
 from engine.convolution.half_planes import Accuracy, Lines
 from engine.convolution.pair import Pair
-from engine.copulas.base import Copula
+from engine.copulas.base import Copula, Quantity
+from engine.copulas.numeric import inside
 from engine.margins.scores import Scores
 from engine.supervision import checkpoint
 
@@ -19,6 +20,7 @@ def quantile_under_each(
     """The value of X + Y at one normal score, under each copula."""
     found: dict[Copula, float] = {}
     smooth: dict[Copula, Pair] = {}
+    copulas = [copula.reduced() for copula in copulas]
     for copula in dict.fromkeys(copulas):
         checkpoint()
         pair = Pair(copula, x, y, accuracy)
@@ -42,10 +44,12 @@ class _Batched(Conditional):
         super().__init__(copulas[0], x, y, accuracy)
         self.copulas = copulas
 
-    def _evaluate(self, method: str, lines: Lines, line: np.ndarray, u: Array, v: Array) -> Array:
+    def _evaluate(
+        self, method: Quantity, lines: Lines, line: np.ndarray, u: Array, v: Array
+    ) -> Array:
         assert lines.target is not None
-        target, values = lines.target[line], np.empty(u.shape)
+        target, values, u, v = lines.target[line], np.empty(u.shape), inside(u), inside(v)
         for index in np.unique(target):
             rows = np.flatnonzero(target == index)
-            values[rows] = getattr(self.copulas[index], method)(u[rows], v[rows])
-        return values
+            values[rows] = self.copulas[index]._evaluate(method, u[rows], v[rows])
+        return values.clip(0.0, 1.0)

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 from engine.arrays import Array
 from engine.convolution.half_planes import EDGE, Accuracy, Integrator, Lines
 from engine.convolution.panels import integrate, running_integral
-from engine.copulas.base import Copula
+from engine.copulas.base import Copula, Quantity
 from engine.margins.scores import Scores
 from engine.numerics.normal import normal_pdf
 
@@ -29,7 +29,9 @@ class Conditional(Integrator):
         super().__init__(x, y, accuracy)
         self.copula = copula
 
-    def _evaluate(self, method: str, lines: Lines, line: np.ndarray, u: Array, v: Array) -> Array:
+    def _evaluate(
+        self, method: Quantity, lines: Lines, line: np.ndarray, u: Array, v: Array
+    ) -> Array:
         """One of the copula's methods, where `line` points to the line of each row."""
         return getattr(self.copula, method)(u, v)
 

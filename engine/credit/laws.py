@@ -135,6 +135,6 @@ def _normals(seed: int, block: int, shape: tuple[int, int]) -> Array:
 
 def spread_over(positions: np.ndarray, size: int, weights: Array | float = 1.0) -> np.ndarray:
     """Weights shared between the two whole numbers around each position, which keeps the mean."""
-    whole = np.clip(positions.astype(int), 0, size - 2)
-    upper = np.clip(positions - whole, 0, 1) * weights
+    whole = positions.clip(0.0, size - 2.0).astype(int)
+    upper = (positions - whole).clip(0.0, 1.0) * weights
     return np.bincount(whole, weights - upper, size) + np.bincount(whole + 1, upper, size)

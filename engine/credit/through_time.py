@@ -168,6 +168,7 @@ def _gap(fine: Array, coarser: list[Array]) -> Array:
     return np.max(gaps, axis=0)
 
 
+@cached
 def _grid(size: int) -> Array:
     """Defaulted shares. They crowd toward 0, where most of a year's chance lies."""
     return np.linspace(0, 1, size + 1) ** 3

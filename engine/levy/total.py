@@ -61,7 +61,10 @@ def _waves(
     sizes, rates = np.append(x.means, y.means), np.append(x.rates, y.rates)
     share = min(rarest / -math.expm1(-t * rates.sum()), 0.5)
     inversion = Inversion(sizes, t * rates, grain, share / 4)
-    return inversion, x.transform(inversion.frequencies), y.transform(inversion.frequencies)
+    # A sketch can do with seven digits, unless jumps are very many or its tail very far.
+    rough = bool(grain == SKETCH and t * rates.sum() < 1e3 and rarest > 1e-4)
+    across, up = (side.transform(inversion.frequencies, rough) for side in (x, y))
+    return inversion, across, up
 
 
 class Total:
@@ -80,11 +83,9 @@ class Total:
         self.inversion, across, up = _waves(first, second, t, grain, rarest)
         x, y = bands(first, t, grain.cells), bands(second, t, grain.cells)
         common = joint_rates(copula, x, y)
-        both = (across.real @ common + 1j * (across.imag @ common)) * up
+        both = np.einsum("ij,ij->i", across.real @ common + 1j * (across.imag @ common), up)
         self.at_rest = math.exp(-t * (x.rates.sum() + y.rates.sum() - common.sum()))
-        self.moving = (
-            np.exp(t * (across @ x.rates + up @ y.rates + both.sum(axis=1))) - self.at_rest
-        )
+        self.moving = np.exp(t * (across @ x.rates + up @ y.rates + both)) - self.at_rest
         self.mean = t * (first.mean() + second.mean())
         # The small jumps that the bands leave out count by their mean.
         self.drift = t * sum(
@@ -119,9 +120,14 @@ class Total:
         if not (over := np.flatnonzero(beyond > tail)).size:
             return float(grid[0])
         low, high = np.append(grid, 2 * grid[-1])[over[-1] : over[-1] + 2]
-        return brentq(
-            lambda x: self.sf(np.array([x]))[0] - tail, low, high, xtol=1e-7 * (high - low)
-        )
+        known = dict(zip(grid.tolist(), beyond.tolist(), strict=True))
+
+        def excess(x: float) -> float:
+            """A tail's logarithm is nearly straight, which halves the search."""
+            chance = known[x] if x in known else self.sf(np.array([x]))[0]
+            return math.log(max(chance / tail, 1e-3))
+
+        return brentq(excess, low, high, xtol=1e-7 * (high - low))
 
     def risk(self, tail: float) -> tuple[float, float]:
         """The VaR, and the shortfall from the exact mean and the integral of the cdf below it."""

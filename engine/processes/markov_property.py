@@ -45,7 +45,7 @@ def chapman_kolmogorov(
     s, r, t : float
         Three rising times.
     draft : bool
-        Integrate on fewer nodes, for a wider error.
+        Integrate and compare on fewer nodes, for a wider error.
 
     Returns
     -------
@@ -61,15 +61,16 @@ def chapman_kolmogorov(
     if not isinstance(process, Process):
         raise InputError(f"process must be a process, not {process!r:.60}.", "process")
     whole, nodes = process.copula(s, t), linear_mesh(_DRAFT_CELLS if draft else _GAP_CELLS).edges
-    left = process.copula(s, r).cdf(_NODES[:, None], nodes)
-    right = process.copula(r, t).cdf(nodes[:, None], _NODES)
+    ends = _NODES[:: 2 if draft else 1]
+    left = process.copula(s, r).cdf(ends[:, None], nodes)
+    right = process.copula(r, t).cdf(nodes[:, None], ends)
     if not min(s, t) <= r <= max(s, t):
         raise InputError(f"r = {r:g} is not allowed: it must lie between s and t.", "r")
     fine, coarse = (
         (np.diff(left[:, ::k]) / np.diff(nodes[::k])) @ np.diff(right[::k], axis=0) for k in (1, 2)
     )
     error = float(np.abs(fine - coarse).max()) + process.copula_error
-    return CopulaGap(richardson(fine, coarse), whole.cdf(_NODES[:, None], _NODES), error)
+    return CopulaGap(richardson(fine, coarse), whole.cdf(ends[:, None], ends), error)
 
 
 @cached

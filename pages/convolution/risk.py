@@ -21,7 +21,7 @@ from components.figures.panels import Cell
 from components.state import State
 from components.wording import figure, quoted
 from engine import Array, cached
-from engine.convolution import CLOSE, DISPLAY, Sum
+from engine.convolution import CLOSE, DISPLAY, SKETCH, Sum
 from engine.margins import Scores
 from engine.numerics import Estimate
 from engine.risk import Breakdown, Capped, capital_curves, capped, report_within, var_under_each
@@ -162,7 +162,12 @@ def _members(name: str, stride: int) -> tuple[Array, tuple[cs.Copula, ...]]:
 
 def draw_tau(state: State) -> Result:
     z = chosen_sum(state)
-    at_risk, tau = z.loss_at(state.level, DISPLAY), z.link.kendall_tau()
+    # The copula on screen leaves the curves as they are, and any other drag thins them.
+    stride = 2 if state.dragged - {"copula"} and state.wants_draft() else 1
+    at_risk, tau = (
+        z.loss_at(state.level, SKETCH if state.drafted else DISPLAY),
+        z.link.kendall_tau(),
+    )
     best, worst = cs.var_bounds(z.x, z.y, state.level, z.weights)
     layers: list[Layer] = [
         Line(
@@ -175,8 +180,6 @@ def draw_tau(state: State) -> Result:
         ),
         Line([-1, 1], [best, best], colour="ink", dash="dash", width=1.2),
     ]
-    # The copula on screen leaves the curves as they are, and any other drag thins them.
-    stride = 2 if state.dragged - {"copula"} and state.wants_draft() else 1
     lines = {name: _members(name, stride) for name in _FAMILIES}
     copulas = tuple(copula for _, members in lines.values() for copula in members)
     losses = iter(var_under_each(copulas, z.x, z.y, z.weights, state.level))

@@ -39,7 +39,8 @@ _LEAST_GAP = 1e-3
 
 def gap_map(title: str, gaps: Array, error: float = 0.0, caption: str = "") -> Chart:
     """A difference of two tables of the cdf, on a scale that leaves mere error pale."""
-    nodes, reach = grid_nodes(), round_up([np.abs(gaps).max(), 4 * error, _LEAST_GAP])
+    nodes = grid_nodes(cells=len(gaps) - 1)
+    reach = round_up([np.abs(gaps).max(), 4 * error, _LEAST_GAP])
     field = Field(nodes, nodes, gaps, "gap", Scale.around_zero(reach))
     return Chart(title, *square_axes(), [field], square=True, caption=caption)
 

@@ -95,7 +95,7 @@ def _excess(c: cs.Copula, draft: bool = False) -> Array:
 
 
 def _diagonal(product: Array, whole: Array, name: str, steps: Mapping[str, Array]) -> Chart:
-    q = grid_nodes()
+    q, spacing = grid_nodes(cells=len(product) - 1), len(product) // 24
     curves = np.array([np.diag(product), np.diag(whole)]) - q**2
     layers: list[Layer] = [
         *(
@@ -103,7 +103,7 @@ def _diagonal(product: Array, whole: Array, name: str, steps: Mapping[str, Array
             for k, (step, (x, y)) in enumerate(steps.items(), 1)
         ),
         Line(q, curves[0], "product", width=3),
-        Points(q[::2], curves[1, ::2], name, colour="ink", size=6, opacity=1),
+        Points(q[::spacing], curves[1, ::spacing], name, colour="ink", size=6, opacity=1),
     ]
     caption = "If the equation holds, the dots lie on the thick line."
     least = min(curves.min(), *(excess.min() for _, excess in steps.values()))

@@ -26,6 +26,7 @@ def number(text):
         ("/credit", {"view": "time"}, {"copula:rho": "0.8"}),
         ("/jumps", {"view": "losses"}, {"intensity1": "31"}),
         ("/pricing", {"view": "price", "product": "autocall"}, {"vol1": "0.35"}),
+        ("/processes", {"view": "markov", "process": "markov"}, {"between": "0.3"}),
         ("/processes", {"view": "markov"}, {"a": "0.4"}),
         ("/pricing", {"view": "price", "product": "everest"}, {"guarantee": "0.12"}),
         ("/pricing", {"view": "price", "model": "clock"}, {"clock_tau": "0.7"}),
