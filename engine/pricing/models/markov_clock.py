@@ -97,7 +97,7 @@ def _ticks(link: Copula, shape: float, block: Block) -> Array:
     for step, (scores, draw) in enumerate(zip(normals, ndtr(normals), strict=True)):
         if step:
             rank = ndtr(laws[step - 1].scores.of(level)) if exact else _ranks(level)
-            scores = normal_scores(np.minimum(hinv1(rank, draw), 1))
+            scores = normal_scores(hinv1(rank, draw).clip(0.0, 1.0))
         ticks[step] = np.exp(log_gamma_quantile(shape, scores))
         level += ticks[step]
     return ticks / shape
