@@ -32,12 +32,16 @@ KINDS = {
 SAVED = json.loads((Path(__file__).parents[1] / "reference" / "links.json").read_text("utf-8"))
 
 
+def is_whole(reply):
+    return all(panel["kind"] != "later" for panel in reply["result"]["panels"])
+
+
 def assert_drawn(reply, whole=True):
     assert reply["errors"] == {}
     assert "problem" not in reply, reply["problem"]
     assert all(reading["text"] != "nan" for reading in reply["result"]["readings"])
     verdicts = [note["text"] for note in reply["result"]["notes"] if note["verdict"]]
-    if whole and all(panel["kind"] != "later" for panel in reply["result"]["panels"]):
+    if whole and is_whole(reply):
         assert len(verdicts) == 1
     assert not re.search(r"\b(nan|inf|None)\b", " ".join(verdicts))
     for panel in reply["result"]["panels"]:
@@ -65,7 +69,7 @@ def test_a_view_draws_pins_and_exports(route, view):
     link = {key: text for key, text in reply["link"].items() if key != "pin1"}
     assert show(route, **link)["link"] == link
     # Side by side leaves out the slow panels, and with them a verdict that they hold.
-    assert_drawn(show(route, compare="beside", **reply["link"]), whole=False)
+    assert_drawn(show(route, compare="beside", **reply["link"]), whole=is_whole(reply))
     assert len(perform("csv", route, link)["text"].splitlines()) > 2
     assert isinstance(
         cs.parse(perform("handover", route, link, to="/")["link"]["copula"]), cs.Copula
