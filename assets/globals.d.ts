@@ -94,7 +94,6 @@ interface Copulascope
 
 interface Window {
   copulascope: Copulascope;
-  dash_component_api: any;
   dash_core_components: any;
 }
 

@@ -136,10 +136,13 @@ class Surface(Panel):
         scale, (low, high) = self.field.scale, self.field.scale.ends
         hover = f"{self.x.hover('x:.4~g')}<br>{self.y.hover('y:.4~g')}<br>"
         values = heights = np.transpose(self.field.z)
+        z_range: dict[str, list[float]] = {}
         if self.z.range and not self.z.log:
-            # Just inside the range, since Plotly leaves out what lies on its edge.
+            # Plotly leaves out a peak on the range's edge, and speckles a floor there.
             bottom, top = self.z.range
-            heights = np.clip(values, bottom, top - 1e-3 * (top - bottom))
+            margin = 1e-3 * (top - bottom)
+            heights = np.clip(values, bottom, top - margin)
+            z_range = {"range": [bottom - margin, top]}
         cut = not np.array_equal(values, heights, equal_nan=True)
         value = "customdata" if cut else "z"
         trace = self.field.grid() | {
@@ -166,8 +169,7 @@ class Surface(Panel):
                 "gridcolor": theme.wire,
                 "nticks": 6,
             }
-        if self.z.range and not self.z.log:  # a floor on the range's edge would be speckled
-            scene["zaxis"]["range"] = [bottom - 1e-3 * (top - bottom), top]
+        scene["zaxis"] |= z_range
         # Plotly would write it upside down, so the panel's title names the height.
         scene["zaxis"]["title"]["text"] = ""
         layout = _layout(theme) | {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}

@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from engine.arrays import Array
 from engine.convolution.half_planes import DISPLAY, EDGE, EXACT, Accuracy
-from engine.convolution.pair import REACH
+from engine.convolution.pair import REACH, Pair
 from engine.convolution.parts import LOWER, is_rough, parts, signed
 from engine.convolution.point_masses import PointMass
 from engine.convolution.stand_ins import with_stand_ins
@@ -65,6 +65,10 @@ class LevelCopula(Copula):
         return Sum(self.link, self.x, self.y, self.weights)
 
     @property
+    def _pair(self) -> Pair:
+        return self.total.pair(self._accuracy)
+
+    @property
     def _scores(self) -> Scores:
         return self.total.scores(self._accuracy)
 
@@ -93,18 +97,18 @@ class LevelCopula(Copula):
 
     def _rank_of_sum(self, u: Array, v: Array) -> Array:
         """The sum's rank, from the ranks of its terms."""
-        pair = self.total.pair(self._accuracy)
+        pair = self._pair
         return ndtr(self._scores.of(pair.x.at(ndtri(u)) + pair.y.at(ndtri(v))))
 
     def _exact_sum_at(self, v: Array) -> Array:
         """A checkerboard's sum is too rough for its table, so a few ranks are searched for."""
         if v.size > 2 * _LINES_AT_A_TIME or not is_rough(self._inner):
             return self._sum_at(v)
-        return self.total.pair(self._accuracy).quantiles(np.clip(ndtri(v), -REACH, REACH)).value
+        return self._pair.quantiles(np.clip(ndtri(v), -REACH, REACH)).value
 
     def _joint(self, t: Array, line: np.ndarray, v: Array, z: Array) -> Array:
         """The cdf at X's scores t, and the ranks v, of values z, that `line` points to."""
-        pair, count = self.total.pair(self._accuracy), v.size
+        pair, count = self._pair, v.size
         lines = pair.lines_through(z)
         line, t = (
             np.concatenate([line, np.arange(count)]),
@@ -143,7 +147,7 @@ class LevelCopula(Copula):
         return table.reshape(v.size, u.size).T
 
     def _hfunc1(self, u: Array, v: Array) -> Array:
-        pair, z = self.total.pair(self._accuracy), self._sum_at(v)
+        pair, z = self._pair, self._sum_at(v)
         if pair.point_mass:
             # Step just past the point mass, where rounding would decide the opposed part's side.
             gap = 1e-6 * np.ptp(pair.x.at(np.array([-1.0, 1.0])))
@@ -169,7 +173,7 @@ class LevelCopula(Copula):
         return (self.cdf(u, v + step) - self.cdf(u, v - step)) / (2 * step)
 
     def _pdf(self, u: Array, v: Array) -> Array:
-        pair, z = self.total.pair(self._accuracy), self._sum_at(v)
+        pair, z = self._pair, self._sum_at(v)
         y = z - pair.x.at(ndtri(u))
         joint = self._inner.pdf(u, ndtr(pair.y.of(y))) * pair.y.density(y)
         density = np.nan_to_num(joint / self._scores.density(z), posinf=0)

@@ -30,7 +30,9 @@ _DIRECT_POINTS, _DIRECT_INVERSES = 500, 64
 _VALUES_AT_A_TIME = 2**21
 _ROUGH_TABLE_CELLS = 512
 # Up to this many factors are sampled one after the other, which is exact.
-_WALKED, _WALKED_FOR_TAU = 12, 64
+_WALKED = 12
+# Tau walks through up to this many, since a table blurs mass on a curve.
+_WALKED_FOR_TAU = 64
 # So little mass on curves moves a table's tau by under 1e-5.
 _SLIGHT_SHARE = 0.04
 

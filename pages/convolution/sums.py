@@ -106,10 +106,8 @@ def draw_sum(state: State) -> Result:
     peaks, notes = [], [Note(SIGN_CONVENTION), *point_mass_notes(z), *shortfall_notes(shortfall)]
     for name, link, colour in (*_REFERENCES, ("This copula", z.link, 0)):
         law, is_own = z.replace(link=link), colour == 0
-        density, scores = (
-            cell_densities(law.scores(accuracy), edges),
-            law.scores(accuracy).of(edges),
-        )
+        table = law.scores(accuracy)
+        density, scores = cell_densities(table, edges), table.of(edges)
         peaks.append(float(np.sort(density)[-3]))
         share = ndtr(-np.abs(scores) if state.log else scores)
         width = 2.8 if is_own else 1.4

@@ -20,9 +20,10 @@ _LEAST_DEPTH, _MOST_DEPTH = 7, 10
 
 def depth_for(market: BaseMarket, steps: int, effort: int, doublings: int = 0) -> int:
     """The base-2 logarithm of the paths in one scramble."""
-    fitting = math.log2(_NUMBERS / (SCRAMBLES * market.streams * steps))
+    numbers = SKETCH_NUMBERS if effort == SKETCH else _NUMBERS
+    fitting = math.log2(numbers / (SCRAMBLES * market.streams * steps))
     if effort == SKETCH:
-        return min(max(math.floor(fitting + math.log2(SKETCH_NUMBERS / _NUMBERS)), 3), SKETCH_DEPTH)
+        return min(max(math.floor(fitting), 3), SKETCH_DEPTH)
     fitting = math.floor(fitting) if effort == DRAFT else round(fitting)
     doublings += -1 if effort == DRAFT else 2 * effort
     return min(max(fitting, _LEAST_DEPTH), _MOST_DEPTH) + doublings
